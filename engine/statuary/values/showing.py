@@ -1,0 +1,49 @@
+"""Values as people read them, and as Python programs receive them."""
+
+from datetime import date
+from decimal import ROUND_HALF_UP, Context, Decimal
+from typing import Any
+
+from statuary.values.kinds import OPAQUE, Kind, Type
+
+_WIDE_ENOUGH_FOR_ANY_FLOAT = Context(prec=400, rounding=ROUND_HALF_UP)
+
+
+def _fixed(value: float, places: int) -> str:
+    # Fifteen digits recover the decimal that the float stands for, so 16.025 shows as 16.03.
+    rounded = _WIDE_ENOUGH_FOR_ANY_FLOAT.quantize(Decimal(f"{value:.15g}"), Decimal(1).scaleb(-places))
+    return f"{rounded or abs(rounded):,f}"
+
+
+def _trimmed(value: float, places: int) -> str:
+    return _fixed(value, places).rstrip("0").rstrip(".")
+
+
+def show(value_type: Type, value: Any) -> str:
+    """An engine value as text: $35,435.98, 4.75%, 2022-07-01, yes."""
+    kind = value_type.kind
+    if kind is Kind.MONEY:
+        return f"${_fixed(value, 2)}".replace("$-", "-$")
+    if kind is Kind.RATE:
+        return f"{_trimmed(value * 100, 4)}%" if abs(value) < 1e300 else f"{value:g}"
+    if kind is Kind.YEARS:
+        return _trimmed(value, 4)
+    if kind is Kind.NUMBER:
+        digits = _trimmed(value, 6)
+        return digits if abs(value) >= 10_000 else digits.replace(",", "")  # 2003 may be a year
+    if kind is Kind.DATE:
+        return date.fromordinal(int(value)).isoformat()
+    if kind is Kind.YES_NO:
+        return "yes" if value else "no"
+    if kind is Kind.LIST and value_type.item:
+        return "; ".join(show(value_type.item, item) for item in value)
+    return f"({kind})" if kind in OPAQUE else str(value)
+
+
+def to_python(value_type: Type, value: Any) -> Any:
+    """An engine value as the Python interface returns it."""
+    if value_type.kind is Kind.DATE:
+        return date.fromordinal(int(value))
+    if value_type.kind is Kind.LIST and value_type.item:
+        return [to_python(value_type.item, item) for item in value]
+    return value
