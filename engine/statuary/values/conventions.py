@@ -1,0 +1,27 @@
+"""What a value cannot say about itself, and the error for a value that cannot be read."""
+
+from typing import NamedTuple
+
+from statuary.errors import StatuaryError
+
+
+class BadValue(StatuaryError):
+    """A value that cannot be read. The message quotes it; the caller adds the input's name."""
+
+
+class Conventions(NamedTuple):
+    day_first: bool = False  # 1/7/2022 is 1 July
+    decimal_comma: bool = False  # 46.000,50
+    century_from: int | None = None  # 1930 puts two-digit years in 1930 to 2029; None refuses them
+    date_1904: bool = False  # serial dates count from 1904, as in old Mac workbooks
+
+
+DEFAULT = Conventions()
+
+
+def quoted(raw: object) -> str:
+    """A user's value, short and on one line, for a message."""
+    if isinstance(raw, int) and abs(raw) > 10**40:  # str() refuses very long integers
+        return "a number of more than 40 digits"
+    text = "".join(char if char.isprintable() else " " for char in str(raw).strip()[:61])
+    return f'"{text[:57]}..."' if len(text) > 60 else f'"{text}"'
