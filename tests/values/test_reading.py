@@ -116,6 +116,7 @@ def test_blanks_are_none_and_spreadsheet_errors_are_not_blanks(type):
         (DATE, True, "not a date"),
         (DATE, "7/1/65", "1965 or 2065"),
         (DATE, "25/12/2001", "day first.*2001-12-25"),
+        (DATE, "1.7.2022", "the day or the month first"),
         (DATE, "2023-02-29", "not a day in the calendar"),
         (DATE, "1899-12-31", "outside"),
         (DATE, date(2300, 1, 1), "outside"),

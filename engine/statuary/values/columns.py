@@ -4,6 +4,7 @@ Arrays of numbers, dates and yes/no are checked at once. Whatever that check doe
 the reader of single values, so the two always agree.
 """
 
+import re
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
@@ -19,6 +20,7 @@ Flags = NDArray[np.bool_]
 
 _PLACEHOLDER_DAY = dates.UNIX_EPOCH
 _BARE_NUMBER = dict.fromkeys(map(ord, "0123456789.-"))
+_DOLLAR_LINES = r"(?: *\$?(?:[1-9][0-9]{0,2}(?:,[0-9]{3})+|[0-9]+)(?:\.[0-9]+)? *\n)*+"
 _FEW_CHOICES = 16
 
 
@@ -116,15 +118,25 @@ def _placeholder(type: Type) -> Any:
 
 def _read_cells(value_type: Type, cells: Sequence[Any], conventions: Conventions) -> Column:
     held = set(map(type, cells))
-    if held == {float} and value_type.kind in NUMERIC:
-        return read_column(value_type, np.array(cells), conventions)
+    if held == {float} and value_type.kind in NUMERIC and np.isfinite(floats := np.array(cells)).all():
+        return Column(floats, None, {})
     if held != {str}:  # only text can be looked up by value: True, 1 and 1.0 are equal
         return _read_each(value_type, cells, conventions)
     if value_type.kind in NUMERIC and not conventions.decimal_comma:
-        values = _bare_numbers(cells)
+        values = _bare_numbers(_without_dollars(cells) if value_type.kind is Kind.MONEY else cells)
         if values is not None and np.abs(values).max() < (1 if value_type.kind is Kind.RATE else np.inf):
             return Column(values, None, {})
     return _read_distinct(value_type, cells, conventions)
+
+
+def _without_dollars(cells: Sequence[str]) -> Sequence[str]:
+    """The bare digits of a column written like $46,000.00 throughout, or else the column as it is."""
+    if "$" not in cells[0] and "," not in cells[0]:
+        return cells
+    lines = "\n".join(cells) + "\n"
+    if not re.fullmatch(_DOLLAR_LINES, lines) or lines.count("\n") != len(cells):
+        return cells
+    return lines.replace("$", "").replace(",", "").split()
 
 
 def _bare_numbers(cells: Sequence[str]) -> NDArray[np.float64] | None:

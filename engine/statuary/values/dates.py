@@ -26,7 +26,7 @@ class TwoDigitYear(BadValue):
 
 
 class WrongDateOrder(BadValue):
-    """A date that exists only with its day and month the other way round."""
+    """A date whose day and month seem to be the other way round."""
 
 
 def not_a_date(raw: object) -> BadValue:
@@ -105,6 +105,11 @@ def _numeric_date(first: str, second: str, third: str, text: str, conventions: C
         raise WrongDateOrder(
             f"{quoted(text)} has the {found} first, but dates are read {wanted} first. "
             f"Write it like {year}-{day:02}-{month:02}."
+        )
+    if text.count(".") > 1 and not conventions.day_first and month != day and max(month, day) <= 12:
+        raise WrongDateOrder(  # only slashes and hyphens are month first by custom
+            f"{quoted(text)} could have the day or the month first. "
+            f"Write it like {year}-{day:02}-{month:02} or {year}-{month:02}-{day:02}."
         )
     return _day(year, month, day, text)
 

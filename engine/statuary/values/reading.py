@@ -210,7 +210,7 @@ def _choice_reader(choices: tuple[str, ...]) -> Reader:
 
 
 def _items(raw: Any) -> list[object] | None:
-    if isinstance(raw, list | tuple | range) or getattr(raw, "ndim", 0):
+    if isinstance(raw, list | tuple | range) or getattr(raw, "ndim", 0) > 0:
         # A worksheet range arrives as a list of rows.
         return [item for row in raw for item in (row if isinstance(row, list | tuple) else (row,))]
     value = _plain(raw)
