@@ -3,6 +3,8 @@
 Run as `python scripts/make_mortality_tables.py`.
 """
 
+import warnings
+from functools import cache
 from pathlib import Path
 
 from pymort import MortXML
@@ -35,9 +37,11 @@ SCALES = {
 }
 
 
+@cache
 def published(table_id, part=0):
     """A table's rates by age, or by age and year."""
-    return MortXML.from_id(table_id).Tables[part].Values["vals"].to_dict()
+    with warnings.catch_warnings(action="ignore"):  # pymort makes deprecated calls to pandas
+        return MortXML.from_id(table_id).Tables[part].Values["vals"].to_dict()
 
 
 def _text(comments, headings, rows):

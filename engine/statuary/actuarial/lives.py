@@ -114,7 +114,14 @@ class Life(NamedTuple):
 
     def worth(self, basis: Basis) -> Callable[[Any], Any]:
         values = _values(self.m, self.cohort, basis, self.columns)
-        return lambda years: self.paid(years) * values[self.age_after(years)]
+
+        def after(years: Any) -> Any:
+            if _is_now(years):
+                return values[self.age]
+            then = smaller(self.age + years, TOP)
+            return self.table.survives(self.age, then) * values[then]
+
+        return after
 
 
 def _is_now(years: Any) -> bool:
@@ -137,7 +144,7 @@ def _roll_back_couple(couple: _Couple, basis: Basis, columns: bool) -> list[Any]
     start, end, onward = basis.year()
     member = life_table_for(couple.member, couple.member_cohort, columns).dies
     other = life_table_for(couple.other, couple.other_cohort, columns).dies
-    alone = couple.widowed and _values(couple.widowed, couple.widowed_cohort, basis, columns)
+    alone = _values(couple.widowed, couple.widowed_cohort, basis, columns) if couple.widowed else None
     values, value = [], 0.0
     for age in range(TOP, -1, -1):
         other_age = smaller(larger(age + couple.older_by, 0), TOP)
@@ -212,8 +219,12 @@ class Survivor(NamedTuple):
     def worth(self, basis: Basis) -> Callable[[Any], Any]:
         member, other, widowed = self
         waiting = _two_life_values(member, other, widowed, basis)
-        alone = _values(widowed.m, widowed.cohort, basis, widowed.columns)
-        return lambda years: (
-            member.paid(years) * other.paid(years) * waiting[member.age_after(years)]
-            + self.paid(years) * alone[widowed.age_after(years)]
-        )
+
+        def after(years: Any) -> Any:
+            if _is_now(years):
+                return waiting[member.age]
+            alone = _values(widowed.m, widowed.cohort, basis, widowed.columns)
+            both_live = member.paid(years) * other.paid(years) * waiting[member.age_after(years)]
+            return both_live + self.paid(years) * alone[widowed.age_after(years)]
+
+        return after

@@ -147,11 +147,11 @@ def splice(younger: Mortality, older: Mortality, age: float) -> Mortality:
     join = _age(age, "the age at which two tables join")
     if not younger.first_age <= join <= younger.last_age + 1:
         raise ValueError(
-            f"the tables cannot join at {join}: the younger runs from {younger.first_age} to {younger.last_age}"
+            f"cannot join at {join}: the younger table runs from {younger.first_age} to {younger.last_age}"
         )
     if not older.first_age <= join <= older.last_age:
         raise ValueError(
-            f"the tables cannot join at {join}: the older runs from {older.first_age} to {older.last_age}"
+            f"cannot join at {join}: the older table runs from {older.first_age} to {older.last_age}"
         )
     return Mortality(
         younger.first_age,
@@ -167,7 +167,7 @@ def _improved(scale: Improvement, base_year: int, ages: Index, years: Index) -> 
     """The product of (1 - rate) from the year after the base; its inverse, going back before the base."""
     rows = scale._rates[np.clip(ages[:, 0] - scale.first_age, 0, len(scale._rates) - 1)]
 
-    def running_product(span: Index) -> Column:
+    def running_product(span: Index) -> Any:
         return np.cumprod(1.0 - rows.take(span - (scale.first_year or 0), axis=1, mode="clip"), axis=1)
 
     earliest, latest = min(int(years.min()), base_year), max(int(years.max()), base_year)

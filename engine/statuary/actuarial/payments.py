@@ -37,6 +37,8 @@ def value_of(status: Status, terms: Terms) -> Any:
     """The annuity's value, linear between whole years of deferral and of guarantee."""
     worth = status.worth(terms.basis(terms.interest))
     if not largest(terms.select_years):
+        if not (largest(terms.deferred) or largest(terms.certain)):
+            return worth(0)
         return _between_years(terms, lambda start, certain: _level(status, worth, terms, start, certain))
     early = status.worth(terms.basis(terms.select_rate))
     select = _between_years(
