@@ -1,0 +1,1 @@
+"""Member files in, result files out."""

@@ -1,0 +1,9 @@
+"""How much a member file may hold. Each limit is far above any fund's real use."""
+
+FILE_BYTES = 2_000_000_000
+UNPACKED_BYTES = 1_000_000_000
+LINE_BYTES = 4_000_000
+COLUMNS = 2_000
+# These two are Excel's own.
+CELL_CHARACTERS = 32_767
+SHEET_ROWS = 1_048_576

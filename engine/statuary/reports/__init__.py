@@ -1,0 +1,1 @@
+"""Comparisons, summaries and pages."""

@@ -1,0 +1,67 @@
+import pytest
+
+from statuary.errors import StatuaryError
+from tests.files.support import CLEAN, EXPECTED, read, text_file
+
+
+def with_column(folder, heading):
+    return text_file(folder, CLEAN.replace("\n", ",2\n").replace("vested,2", f"vested,{heading}"))
+
+
+def test_a_missing_column_lists_the_nearest_headings_and_can_be_mapped(tmp_path):
+    path = text_file(tmp_path, CLEAN.replace("birth_date", "Date of Birth").replace("salary", "Pay"))
+    with pytest.raises(StatuaryError) as refusal:
+        read(path)
+    assert "no column for birth_date or salary" in str(refusal.value)
+    assert '--column birth_date="Date of Birth"' in str(refusal.value)
+    assert read(path, headings={"birth_date": "date of birth", "salary": "Pay"}).values == EXPECTED
+
+
+def test_a_bad_value_names_the_heading_that_it_stands_under(tmp_path):
+    path = text_file(tmp_path, CLEAN.replace("birth_date", "DOB").replace("1960-03-04", "soon"))
+    assert '"DOB"' in read(path, headings={"birth_date": "DOB"}).values["birth_date"][0]
+
+
+@pytest.mark.parametrize(
+    "heading", ["Militery Years", "Mil Yrs", "Years of military service", "military_year", "military years %"]
+)
+def test_a_near_miss_of_an_optional_input_stops_the_run_until_it_is_settled(tmp_path, heading):
+    path = with_column(tmp_path, heading)
+    with pytest.raises(StatuaryError, match="may be meant as the input military_years"):
+        read(path)
+    assert read(path, headings={"military_years": heading}).values["military_years"] == [2, 2]
+    assert read(path, headings={"military_years": ""}).values == EXPECTED
+
+
+def test_a_more_distant_heading_is_a_warning_and_an_unrelated_one_is_not(tmp_path):
+    assert "may be the input military_years" in read(with_column(tmp_path, "Military branch")).warnings[0]
+    assert read(with_column(tmp_path, "Years in district")).warnings == []
+
+
+def test_two_columns_for_one_input_are_refused(tmp_path):
+    path = with_column(tmp_path, "SALARY")
+    with pytest.raises(StatuaryError, match="2 columns could be salary"):
+        read(path)
+    assert read(path, headings={"salary": "SALARY"}).values["salary"] == [2, 2]
+
+
+def test_one_value_fills_a_column_that_the_file_lacks(tmp_path):
+    path = text_file(tmp_path, CLEAN)
+    assert read(path, values={"military_years": "1.5"}).values["military_years"] == [1.5, 1.5]
+    assert read(path, values={"salary": "$5"}, headings={"salary": ""}).values["salary"] == [5, 5]
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"values": {"salary": "1"}}, "already has a column for salary"),
+        ({"values": {"military_year": "1"}}, "Did you mean military_years"),
+        ({"values": {"military_years": "two"}}, 'military_years: "two" is not'),
+        ({"values": {"military_years": ""}}, "Give a value"),
+        ({"headings": {"DOB": "birth_date"}}, "no input DOB"),
+        ({"headings": {"salary": "Pay"}}, 'No column is headed "Pay"'),
+    ],
+)
+def test_options_that_do_not_fit_are_refused_before_any_work(tmp_path, options, message):
+    with pytest.raises(StatuaryError, match=message):
+        read(text_file(tmp_path, CLEAN), **options)
