@@ -45,7 +45,8 @@ def test_other_code_pages_are_detected_or_named(tmp_path):
         CLEAN.replace("\n", ",\n"),
         f"{HEADER}\n{FIRST},\n{SECOND},\n",
         CLEAN.replace(",", ", ").replace("46000.5", '"$46,000.50"'),
-        f'{HEADER}\n"a\nb",Teachers,3/4/1960,"$46,000.50",4.75%,Y\n2,POLICE FIRE,"Dec 25, 1971",$1200,(4.00%),0',
+        f'{HEADER}\n"a\nb",Teachers,3/4/1960,"$46,000.50",4.75%,Y\n'
+        '2,POLICE FIRE,"Dec 25, 1971",$1200,(4.00%),0',
         HEADER.replace(",", ";")
         + "\n1;teachers;21979;46.000,50;4,75%;TRUE\n2;police_fire;26292;1.200;-0,04;n",
     ],

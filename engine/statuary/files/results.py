@@ -25,6 +25,8 @@ if TYPE_CHECKING:
 RESULT_FORMATS = (".csv", ".tsv", ".xlsx")
 _MESSAGE_WIDTH = 70
 
+Facts = Sequence[tuple[str, str]]
+
 
 def priced_blocks(rule: "Rule", members: MemberFile, tally: Tally) -> Iterator[tuple[Block, Any]]:
     """Each block with its result, counted in `tally`."""
@@ -34,10 +36,11 @@ def priced_blocks(rule: "Rule", members: MemberFile, tally: Tally) -> Iterator[t
         yield block, result
 
 
-def provenance(rule: "Rule", members: MemberFile, tally: Tally) -> list[tuple[str, str]]:
-    """What a reader needs in order to trust or repeat a run."""
+def provenance(rule: "Rule", members: MemberFile, tally: Tally, law: Facts = ()) -> list[tuple[str, str]]:
+    """What a reader needs in order to trust or repeat a run. `law` is how the rule was chosen."""
     return [
         ("Rule", f"{rule.id}: {rule.title}"),
+        *law,
         ("Fingerprint", rule.fingerprint),
         ("Member file", members.path.name),
         *(("Every row", f"{name} = {value}") for name, value in members.options.values.items()),
@@ -45,7 +48,7 @@ def provenance(rule: "Rule", members: MemberFile, tally: Tally) -> list[tuple[st
     ]
 
 
-def write_results(rule: "Rule", members: MemberFile, path: Path) -> Tally:
+def write_results(rule: "Rule", members: MemberFile, path: Path, law: Facts = ()) -> Tally:
     ending = output_format(path, RESULT_FORMATS)
     if ending == ".xlsx" and members.has_more_rows_than(limits.SHEET_ROWS - 1):
         raise too_long_for_a_sheet()
@@ -53,7 +56,7 @@ def write_results(rule: "Rule", members: MemberFile, path: Path) -> Tally:
     tally = Tally()
     with atomic_output(path, [members.path]) as scratch:
         if ending == ".xlsx":
-            _write_xlsx(rule, members, added, tally, scratch)
+            _write_xlsx(rule, members, added, tally, scratch, law)
         else:
             _write_text(rule, members, added, tally, scratch, "\t" if ending == ".tsv" else ",")
     return tally
@@ -122,7 +125,9 @@ def _plain_text(value_type: Type, value: Any) -> str:
     return value.isoformat() if isinstance(value, date) else show(value_type, value)
 
 
-def _write_xlsx(rule: "Rule", members: MemberFile, added: list[str], tally: Tally, path: Path) -> None:
+def _write_xlsx(
+    rule: "Rule", members: MemberFile, added: list[str], tally: Tally, path: Path, law: Facts
+) -> None:
     types = {
         at: wanted.type for wanted in rule.inputs if (at := members.positions.get(wanted.name)) is not None
     }
@@ -146,7 +151,7 @@ def _write_xlsx(rule: "Rule", members: MemberFile, added: list[str], tally: Tall
         table.add_filter()
         table.highlight(len(members.headings), red="error", amber="ineligible")
         warnings = [("Warning", warning) for warning in members.warnings + tally.warnings]
-        book.add_notes("About", provenance(rule, members, tally) + warnings)
+        book.add_notes("About", provenance(rule, members, tally, law) + warnings)
 
 
 def _typed_cells(kind: Kind, cells: Sequence[Any], column: Column) -> list[Any]:
