@@ -1,0 +1,1 @@
+"""Checks names, cycles, types and citations, and yields one typed graph."""

@@ -1,0 +1,165 @@
+"""Calls: to a rule's own functions and tables, and to the built-in ones."""
+
+import re
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+from statuary.check import inputs, loops, references, table_files
+from statuary.check.graph import Node
+from statuary.check.instances import Scope
+from statuary.errors import listed, suggest
+from statuary.functions import FUNCTIONS
+from statuary.functions.declaration import REQUIRED, Function, Parameter
+from statuary.functions.tables import LOOK_UP
+from statuary.language import syntax
+from statuary.language.source import Span, problem
+from statuary.values.kinds import IMPROVEMENT, MORTALITY, NUMBER, TEXT, Kind, Type
+
+if TYPE_CHECKING:
+    from statuary.check.names import Checker
+
+# Forms that look like functions, but take a name or a file where a function takes a value.
+FORMS = {
+    "given": ("given(input)", "Whether an optional input was given."),
+    "previous": (
+        "previous(column, start)",
+        "In a schedule: the column's value in the row before, or the start.",
+    ),
+    "mortality": ("mortality(file, [column])", 'Death rates by age, from a CSV file or "soa:826".'),
+    "improvement": ("improvement(file, [column])", "An improvement scale by age, or by age and year."),
+}
+
+
+def call(checker: "Checker", written: syntax.Call, scope: Scope) -> Node:
+    name = written.function.text
+    is_built_in = name in FUNCTIONS or name in FORMS or name in loops.AGGREGATES
+    if name in scope.locals and not is_built_in:
+        return _look_up(checker, scope.locals[name], written, scope)
+    # A value may share a built-in's name, as `annuity` often does: the brackets tell them apart.
+    if references.is_declared(name, scope) and (not is_built_in or _parameters(scope, name)):
+        return references.follow(
+            checker, written.function, scope, lambda home, last: _own(checker, written, scope, home, last)
+        )
+    if name in FUNCTIONS:
+        return _built_in(checker, FUNCTIONS[name], written, scope)
+    if not is_built_in:
+        known = [*FUNCTIONS, *FORMS, *loops.AGGREGATES, *scope.instance.names()]
+        remedy = suggest(name, known, "Define it, or see the list of functions in the manual.")
+        raise problem(written.function.span, f"There is no function called {name}. {remedy}")
+    if name in loops.AGGREGATES:
+        return loops.over_arguments(checker, written, scope)
+    if written.named or len(written.arguments) not in {"given": (1,), "previous": (2,)}.get(name, (1, 2)):
+        raise problem(written.span, f"Write this as {FORMS[name][0]}.")
+    if name == "given":
+        return inputs.given(checker, written.arguments[0], scope)
+    return (
+        loops.previous(checker, written, scope)
+        if name == "previous"
+        else _table_of_lives(checker, written, scope)
+    )
+
+
+def _parameters(scope: Scope, name: str) -> tuple[syntax.Parameter, ...]:
+    provisions = scope.instance.provisions(name)
+    return getattr(provisions[-1].statement, "parameters", ()) if provisions else ()
+
+
+def _own(checker: "Checker", written: syntax.Call, scope: Scope, home: Scope, name: str) -> Node:
+    parameters = _parameters(home, name)
+    if not parameters:
+        return _look_up(checker, checker.value(home, name, written.span), written, scope)
+    names = [each.name.text for each in parameters]
+    given = _matched(written, names, names, f"{name}({', '.join(names)})")
+    arguments = checker.each(
+        parameters,
+        lambda each: _as_declared(
+            checker, given[each.name.text], scope, each.type, f"The {each.name.text} in {name}"
+        ),
+    )
+    return checker.value(home, name, written.span, tuple(arguments))
+
+
+def _as_declared(
+    checker: "Checker", expression: syntax.Expression, scope: Scope, declared: Type, role: str
+) -> Node:
+    return checker.nodes.widened(checker.typed(expression, scope, declared, role), declared)
+
+
+def _look_up(checker: "Checker", table: Node, written: syntax.Call, scope: Scope) -> Node:
+    name = written.function
+    if table.type.kind is not Kind.TABLE:
+        raise problem(name.span, f"{name.text} is a single value, not a function. To multiply, write *.")
+    if written.named or len(written.arguments) != len(table.type.keys):
+        raise problem(
+            written.span, f"Look {name.text} up by {listed(map(str, table.type.keys))}, in that order."
+        )
+    pairs = zip(written.arguments, table.type.keys, strict=True)
+    keys = checker.each(
+        pairs, lambda pair: checker.typed(pair[0], scope, pair[1], f"This key of {name.text}")
+    )
+    return checker.nodes.call(LOOK_UP, [table, *keys], written.span)
+
+
+def _matched(
+    written: syntax.Call, names: Sequence[str], required: Sequence[str], usage: str
+) -> dict[str, syntax.Expression]:
+    if len(written.arguments) > len(names):
+        raise problem(written.arguments[len(names)].span, f"This is one value too many. Write {usage}.")
+    given = dict(zip(names, written.arguments, strict=False))
+    for name, value in written.named:
+        if name.text not in names or name.text in given:
+            cause = "is given twice" if name.text in given else "is not one of its values"
+            remedy = suggest(name.text, [each for each in names if each not in given], f"Write {usage}.")
+            raise problem(name.span, f"{name.text} {cause}. {remedy}")
+        given[name.text] = value
+    if missing := [name for name in required if name not in given]:
+        raise problem(written.span, f"This lacks its {listed(missing)}. Write {usage}.")
+    return given
+
+
+def _built_in(checker: "Checker", function: Function, written: syntax.Call, scope: Scope) -> Node:
+    names = [each.name for each in function.parameters]
+    required = [each.name for each in function.parameters if each.default is REQUIRED]
+    given = _matched(written, names, required, function.signature)
+
+    def argument(parameter: Parameter) -> Node:
+        if parameter.choices:
+            return _option(checker, parameter, given.get(parameter.name))
+        if parameter.name in given:
+            return checker.lower(given[parameter.name], scope)
+        return checker.nodes.constant(
+            MORTALITY if Kind.MORTALITY in parameter.kinds else NUMBER, parameter.default
+        )
+
+    return checker.nodes.call(function, checker.each(function.parameters, argument), written.span)
+
+
+def _option(checker: "Checker", parameter: Parameter, written: syntax.Expression | None) -> Node:
+    if written and not (isinstance(written, syntax.Name) and written.text in parameter.choices):
+        raise problem(written.span, f"Write the {parameter.name} as {listed(parameter.choices, 'or')}.")
+    return checker.nodes.constant(
+        TEXT, written.text if isinstance(written, syntax.Name) else parameter.default
+    )
+
+
+def _table_of_lives(checker: "Checker", written: syntax.Call, scope: Scope) -> Node:
+    texts = [each for each in written.arguments if isinstance(each, syntax.Literal) and each.type == TEXT]
+    if len(texts) < len(written.arguments):
+        raise problem(written.span, "Write the file, and the column if there is one, in quotation marks.")
+    if soa := re.fullmatch(r"soa:([0-9]{1,6})(?:/([0-9]))?", texts[0].value):
+        name, text = soa[0], _from_soa(int(soa[1]), int(soa[2] or 0), texts[0].span)
+        checker.tables_from_soa.append(text)
+    else:
+        source = scope.instance.law.library.table_source(texts[0], scope.file)
+        name, text = source.name, source.text
+    column = texts[1].value if len(texts) > 1 else "rate"
+    if written.function.text == "mortality":
+        return checker.nodes.constant(MORTALITY, table_files.read_mortality(name, text, column))
+    return checker.nodes.constant(IMPROVEMENT, table_files.read_improvement(name, text, column))
+
+
+def _from_soa(table_id: int, part: int, span: Span) -> str:
+    try:
+        return table_files.soa_csv(table_id, part)
+    except ValueError as error:
+        raise problem(span, str(error)) from None

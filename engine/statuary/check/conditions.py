@@ -1,0 +1,125 @@
+"""Everything that can stop or qualify an answer: input ranges, checks, requirements and warnings."""
+
+from collections.abc import Iterator
+
+from statuary.check import applicability, formulas, inputs
+from statuary.check.graph import Assumption, Condition, Node, Op, Stage
+from statuary.check.instances import Instance, Scope
+from statuary.check.names import Checker
+from statuary.errors import suggest
+from statuary.language import syntax
+from statuary.language.source import Span, problem
+from statuary.law.text import Provision
+from statuary.values.kinds import DATE, YES_NO
+
+
+def gather(checker: Checker, instance: Instance, applies: Node) -> Iterator[tuple[Instance, list[Condition]]]:
+    """The conditions of a file, then of each file that it brings in. `applies`: a case reaches this file."""
+    nodes, timeline = checker.nodes, instance.timeline
+    scope, span = Scope(instance, timeline.file), timeline.file.document.title_span
+    found: list[Condition] = []
+    in_force = applies
+    with checker.recording():
+        has_law = applicability.has_law(checker, scope, span)
+        in_force = nodes.both(applies, has_law)
+        if has_law is not nodes.yes:
+            message = applicability.no_law_message(checker, scope, span)
+            fires = nodes.both(applies, nodes.negate(has_law))
+            found.append(Condition(Stage.CHECK, fires, message, _date_input(checker, scope, span)))
+        found += _standing(checker, scope, span, applies)
+    for days, provision in timeline.provisions():
+        statement = provision.statement
+        with checker.recording():
+            if isinstance(statement, syntax.Input):
+                active = nodes.both(applies, checker.during(days, scope, provision.span))
+                found += inputs.conditions(checker, scope.within(days, provision), statement, active)
+            elif isinstance(statement, syntax.Condition):
+                active = nodes.both(in_force, checker.during(days, scope, provision.span))
+                found.append(_stated(checker, scope.within(days, provision), provision, active))
+    yield instance, found
+
+    for name in instance.names():
+        reached: list[tuple[Instance, Node]] = []
+        with checker.recording():
+            for child in instance.children(name):
+                _check_bindings(child)
+                holds = applicability.link_holds(checker, scope._replace(instance=child), span)
+                reached.append((child, nodes.both(in_force, holds)))
+        for child, holds in reached:
+            yield from gather(checker, child, holds)
+
+
+def _check_bindings(child: Instance) -> None:
+    use = child.link.use if child.link else None
+    if use is None or not use.bindings:
+        return
+    known = {syntax.LAW_DATE, *_input_names(child)}
+    for name, _ in use.bindings:
+        if name.text not in known:
+            remedy = suggest(
+                name.text, known, f"To replace another value, write: {use.name.text}.name with ..."
+            )
+            raise problem(name.span, f"{child.id} has no input called {name.text}. {remedy}")
+
+
+def _input_names(instance: Instance) -> Iterator[str]:
+    for name in instance.names():
+        if any(isinstance(each.statement, syntax.Input) for each in instance.provisions(name)):
+            yield name
+        for child in instance.children(name):
+            yield from _input_names(child)
+
+
+def _date_input(checker: Checker, scope: Scope, span: Span) -> str | None:
+    day = checker.law_date(scope, span)
+    return day.data if day.op is Op.INPUT else None
+
+
+def _stated(checker: Checker, scope: Scope, provision: Provision, active: Node) -> Condition:
+    nodes, statement = checker.nodes, provision.statement
+    assert isinstance(statement, syntax.Condition)
+    if statement.input and statement.input.text not in (known := set(_input_names(scope.instance))):
+        remedy = suggest(statement.input.text, known, "Name the input that the user should correct.")
+        raise problem(statement.input.span, f"There is no input called {statement.input.text}. {remedy}")
+    message: tuple[str | Node, ...] = ()
+    with checker.recording():
+        message = formulas.message(checker, statement.message, scope)
+    test = formulas.test_of(checker, statement.test, scope) if statement.test else nodes.yes
+    fires = nodes.both(active, test if statement.kind == "warn" else nodes.negate(test))
+    name = statement.input.text if statement.input else None
+    return Condition(Stage(statement.kind), fires, message, name, provision.citations, provision.span)
+
+
+def _standing(checker: Checker, scope: Scope, span: Span, applies: Node) -> Iterator[Condition]:
+    """Warnings that the text is a bill, is out of its dates, or may have been amended since it was recorded."""
+    nodes, instance = checker.nodes, scope.instance
+    timeline = instance.timeline
+    editions = {
+        period.edition.version.name.text: period.edition for period in timeline.periods if period.edition
+    }
+    # A file that names a version of another means that text, whatever its standing.
+    for name, edition in editions.items() if not (instance.link and timeline.pinned) else ():
+        governs = applies
+        if not timeline.pinned:
+            governs = nodes.both(applies, applicability.falls_in(checker, edition.days, scope, span))
+        if edition.is_bill:
+            yield Condition(Stage.WARN, governs, (f"Version {name} of {instance.id} is a bill, not law.",))
+        elif timeline.pinned:
+            outside = nodes.negate(applicability.falls_in(checker, edition.days, scope, span))
+            message = (
+                f"Version {name} of {instance.id} is {edition.standing}, and was applied to another date."
+            )
+            yield Condition(Stage.WARN, nodes.both(applies, outside), (message,))
+        elif edition.version.assumed:
+            assumption = Assumption(f"the dates of version {name}", edition.version.assumed)
+            marked = nodes.make(Op.ASSUMED, YES_NO, [nodes.no], assumption)
+            yield Condition(Stage.CHECK, nodes.both(governs, marked), ())
+
+    is_dated = checker.on is not None or any(each.timeline.law_date for each in instance.ancestry())
+    for statute in timeline.statutes if is_dated else ():
+        register = statute.register
+        if register.kind != "report":
+            recorded = nodes.constant(DATE, register.recorded_through.toordinal())
+            later = nodes.operate(">", checker.law_date(scope, span), recorded)
+            message = f"{register.citation} is recorded through {register.recorded_through}; later amendments are not recorded."
+            yield Condition(Stage.WARN, nodes.both(applies, later), (message,))

@@ -1,0 +1,190 @@
+"""Turns each kind of expression into graph nodes."""
+
+from itertools import pairwise
+from typing import TYPE_CHECKING
+
+from statuary.check import calls, loops, references, table_files
+from statuary.check.graph import Assumption, Message, Node, Op
+from statuary.check.instances import Scope, Supposition
+from statuary.errors import listed, suggest
+from statuary.functions.tables import LOOK_UP
+from statuary.language import syntax
+from statuary.language.source import problem
+from statuary.values.kinds import NUMBER, OPAQUE, ORDERED, YES_NO, Kind, Type
+
+if TYPE_CHECKING:
+    from statuary.check.names import Checker
+
+
+def lower(checker: "Checker", expression: syntax.Expression, scope: Scope, wanted: Type | None) -> Node:
+    nodes = checker.nodes
+    match expression:
+        case syntax.Literal():
+            return nodes.constant(expression.type, expression.value)
+        case syntax.Name():
+            return references.name(checker, expression, scope, wanted)
+        case syntax.Operation():
+            return _operation(checker, expression, scope)
+        case syntax.Call():
+            return calls.call(checker, expression, scope)
+        case syntax.Conditional():
+            test, then, otherwise = checker.each(
+                (expression.test, expression.then, expression.otherwise),
+                lambda part: (
+                    test_of(checker, part, scope)
+                    if part is expression.test
+                    else checker.lower(part, scope, wanted)
+                ),
+            )
+            return nodes.choose(test, then, otherwise, expression.span)
+        case syntax.ByDate():
+            return _by_date(checker, expression, scope, wanted)
+        case syntax.ByChoice():
+            return _by_choice(checker, expression, scope, wanted)
+        case syntax.Assumed():
+            return assumed(checker, checker.lower(expression.value, scope, wanted), expression, scope)
+        case syntax.WhatIf():
+            return _what_if(checker, expression, scope, wanted)
+        case syntax.Each():
+            return loops.each(checker, expression, scope)
+        case syntax.Fail():
+            text = message(checker, expression.message, scope)
+            return nodes.fail(wanted or NUMBER, text, expression.span, citations=scope.citations)
+    raise problem(
+        expression.span, 'A table is defined by itself, with its keys: name(age: years): rate = table "...".'
+    )
+
+
+def test_of(checker: "Checker", expression: syntax.Expression, scope: Scope) -> Node:
+    return checker.typed(expression, scope, YES_NO, "A condition")
+
+
+def message(checker: "Checker", parts: syntax.Message, scope: Scope) -> Message:
+    return tuple(
+        checker.each(parts, lambda part: part if isinstance(part, str) else checker.lower(part, scope))
+    )
+
+
+def assumed(checker: "Checker", node: Node, expression: syntax.Assumed, scope: Scope) -> Node:
+    if not expression.reason:
+        raise problem(expression.span, "Say between the quotation marks why this value is assumed.")
+    assumption = Assumption(scope.owner or "a condition", expression.reason)
+    return checker.nodes.make(Op.ASSUMED, node.type, [node], assumption)
+
+
+def _operation(checker: "Checker", expression: syntax.Operation, scope: Scope) -> Node:
+    nodes, sign, span = checker.nodes, expression.operator, expression.span
+    if sign in ("and", "or", "not"):
+        tests = checker.each(expression.operands, lambda each: test_of(checker, each, scope))
+        return (
+            nodes.negate(*tests)
+            if sign == "not"
+            else nodes.both(*tests)
+            if sign == "and"
+            else nodes.either(*tests)
+        )
+    if sign not in ("=", "!=", "in"):
+        return nodes.operate(
+            sign, *checker.each(expression.operands, lambda each: checker.lower(each, scope)), span=span
+        )
+    subject = checker.lower(expression.operands[0], scope)
+    options = checker.each(expression.operands[1:], lambda each: checker.lower(each, scope, subject.type))
+    test = nodes.is_one_of(subject, options, span)
+    return nodes.negate(test) if sign == "!=" else test
+
+
+def _by_date(checker: "Checker", expression: syntax.ByDate, scope: Scope, wanted: Type | None) -> Node:
+    days = [day for day, _ in expression.cases]
+    for earlier, later in pairwise(days):
+        if later.value <= earlier.value:
+            raise problem(
+                later.span, "This date is not after the one above it. List the dates in order, once each."
+            )
+    values = checker.each(expression.cases, lambda case: checker.lower(case[1], scope, wanted))
+    day = checker.law_date(scope, expression.span)
+    too_early = (
+        f"{scope.owner or 'A value'} is recorded from {days[0].span.text}, so it is not known on ",
+        day,
+        ".",
+    )
+    failure = checker.nodes.fail(NUMBER, too_early, expression.span, citations=scope.citations)
+    cases = [(0, failure), *((each.value, value) for each, value in zip(days, values, strict=True))]
+    return checker.nodes.by_date(day, cases, expression.span)
+
+
+def _by_choice(checker: "Checker", expression: syntax.ByChoice, scope: Scope, wanted: Type | None) -> Node:
+    nodes = checker.nodes
+    subject = checker.lower(expression.subject, scope)
+    if subject.type.kind is not Kind.CHOICE:
+        raise problem(
+            expression.subject.span, f'"by" takes date or a choice, and this is {subject.type}. Use "if".'
+        )
+    choices = subject.type.choices
+    left = dict.fromkeys(choices)
+    for name in (name for names, _ in expression.cases for name in names):
+        if name.text not in choices:
+            remedy = suggest(name.text, choices, f"Its choices are {listed(choices)}.")
+            raise problem(name.span, f"{name.text} is not a choice of {expression.subject.text}. {remedy}")
+        if left.pop(name.text, True):
+            raise problem(name.span, f"{name.text} has a case above already. Keep one.")
+    if left and expression.otherwise is None:
+        raise problem(
+            expression.subject.span, f'There is no case for {listed(left)}. Add it, or add "otherwise:".'
+        )
+    written = [value for _, value in expression.cases] + (
+        [expression.otherwise] if expression.otherwise else []
+    )
+    values = checker.each(written, lambda value: checker.lower(value, scope, wanted))
+    tests = [
+        nodes.is_one_of(subject, [nodes.choice(each.text) for each in names]) for names, _ in expression.cases
+    ]
+    return nodes.ladder(list(zip(tests, values[:-1], strict=False)), values[-1], expression.span)
+
+
+def _what_if(checker: "Checker", expression: syntax.WhatIf, scope: Scope, wanted: Type | None) -> Node:
+    supposed = dict(scope.supposed)
+    for name, value in expression.bindings:
+        keys = references.keys(checker, name, scope)
+        declared = references.declared_type(*keys[0])
+        if declared:
+            node = checker.nodes.widened(checker.typed(value, scope, declared, name.text), declared)
+        else:
+            node = checker.lower(value, scope)
+        text = f"{name.text} = {value.span.one_line}"
+        for key in keys:
+            supposed[key] = Supposition(node, text, scope.citations)
+            checker.suppositions.append((key, node, name.span.through(value.span)))
+    return checker.lower(expression.value, scope._replace(supposed=supposed), wanted)
+
+
+def is_table(body: syntax.Expression) -> bool:
+    return isinstance(body.value if isinstance(body, syntax.Assumed) else body, syntax.TableFile)
+
+
+def table(checker: "Checker", scope: Scope, statement: syntax.Definition, keys: tuple[Node, ...]) -> Node:
+    """A table's value at these keys or, with none, the table itself."""
+    body = statement.body
+    file = body.value if isinstance(body, syntax.Assumed) else body
+    assert isinstance(file, syntax.TableFile)
+    key_types = tuple(each.type for each in statement.parameters)
+    if not key_types or statement.type is None or statement.type.kind not in ORDERED:
+        usage = f"{scope.owner}(age: years): rate = table ..."
+        raise problem(
+            statement.name.span, f"Give a table its keys and a type of number, money or date: {usage}"
+        )
+    if any(each.kind in (*OPAQUE, Kind.LIST, Kind.TEXT) for each in key_types):
+        raise problem(statement.name.span, "A table's keys are numbers, money, dates, choices or yes/no.")
+    if file.between and key_types[-1].kind not in ORDERED:
+        raise problem(
+            file.span, f"A {file.between} table runs along its last key. Put the age, service or date last."
+        )
+    if file.between == "interpolated" and statement.type.kind is Kind.DATE:
+        raise problem(file.span, "Dates cannot be interpolated. Make the table stepped.")
+    table_type = Type(Kind.TABLE, item=statement.type, keys=key_types)
+    source = scope.instance.law.library.table_source(file.path, scope.file)
+    columns = (*(each.name.text for each in statement.parameters), file.column or scope.owner)
+    data = table_files.read_table(source.name, source.text, columns, table_type, file.between)
+    node = checker.nodes.constant(table_type, data)
+    if keys:
+        node = checker.nodes.call(LOOK_UP, [node, *keys], statement.name.span)
+    return assumed(checker, node, body, scope) if isinstance(body, syntax.Assumed) else node

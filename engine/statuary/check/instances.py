@@ -1,0 +1,166 @@
+"""Each file as one rule uses it, and the scope in which a formula's names are looked up."""
+
+from collections.abc import Iterator, Mapping
+from functools import cached_property
+from typing import NamedTuple
+
+from statuary import limits
+from statuary.check.graph import Node
+from statuary.language import syntax
+from statuary.language.source import Span, problem
+from statuary.law.in_force import Law, Piece, Timeline
+from statuary.law.library import RuleFile
+from statuary.law.registers import Citation
+from statuary.law.text import Provision
+from statuary.law.versions import EARLIEST, LATEST
+from statuary.values.kinds import Kind, Type
+
+ALWAYS = range(EARLIEST, LATEST)
+
+
+class Link(NamedTuple):
+    """How one file reaches another: by `use`, or as one of the plans that an input chooses among."""
+
+    parent: "Instance"
+    name: str
+    days: range
+    provision: Provision
+    plan: str | None = None
+
+    @property
+    def use(self) -> syntax.Use | None:
+        statement = self.provision.statement
+        return statement if isinstance(statement, syntax.Use) else None
+
+
+class Instance:
+    def __init__(self, law: Law, timeline: Timeline, link: Link | None = None) -> None:
+        self.law = law
+        self.timeline = timeline
+        self.link = link
+        self.root: Instance = link.parent.root if link else self
+        self.prefix: str = f"{link.parent.prefix}{link.name}." if link else ""
+        self.family_size = 1
+        self._children: dict[str, list[Instance]] = {}
+
+    @property
+    def id(self) -> str:
+        return self.timeline.file.id
+
+    def ancestry(self) -> Iterator["Instance"]:
+        yield self
+        if self.link:
+            yield from self.link.parent.ancestry()
+
+    def pieces(self, name: str) -> list[Piece]:
+        return self.timeline.pieces.get(name, [])
+
+    def provisions(self, name: str) -> list[Provision]:
+        return [piece.provision for piece in self.pieces(name) if piece.provision]
+
+    def names(self) -> list[str]:
+        return [key for key in self.timeline.pieces if isinstance(key, str)]
+
+    def exceptions_to(self, name: str) -> list[tuple[range, Provision]]:
+        return self._exceptions.get(name, [])
+
+    @cached_property
+    def _exceptions(self) -> dict[str, list[tuple[range, Provision]]]:
+        exceptions: dict[str, list[tuple[range, Provision]]] = {}
+        for days, provision in self.timeline.provisions():
+            if isinstance(provision.statement, syntax.Notwithstanding):
+                exceptions.setdefault(provision.statement.target.text, []).append((days, provision))
+        return exceptions
+
+    def children(self, name: str) -> list["Instance"]:
+        """The files that a name leads to: none, unless it is a `use` or a plan input."""
+        if name not in self._children:
+            links = (Link(self, name, days, provision) for days, provision in self.pieces(name) if provision)
+            self._children[name] = [child for link in links for child in self._follow(link)]
+        return self._children[name]
+
+    def _follow(self, link: Link) -> Iterator["Instance"]:
+        statement = link.provision.statement
+        if isinstance(statement, syntax.Use):
+            yield self._child(
+                self.law.library.named(statement.rule), statement.version, link, statement.rule.span
+            )
+        for folder in statement.plan_folders if isinstance(statement, syntax.Input) else ():
+            ids = self.law.library.ids_in(folder.value)
+            files = [self.law.library.named(folder._replace(value=each)) for each in ids]
+            plans = [file for file in files if file.document.kind == "plan"]
+            if not plans:
+                raise problem(
+                    folder.span, f'There is no plan in {folder.value}. A plan file is titled: plan "...".'
+                )
+            for file in plans:
+                yield self._child(file, None, link._replace(plan=file.path.stem), folder.span)
+
+    def _child(self, file: RuleFile, version: syntax.Name | None, link: Link, span: Span) -> "Instance":
+        users = [each.id for each in self.ancestry()]
+        if file.id in users:
+            circle = " uses ".join([*reversed(users[: users.index(file.id) + 1]), file.id])
+            raise problem(
+                span, f"These files go round in a circle: {circle}. Move what they share to a third."
+            )
+        self.root.family_size += 1
+        if len(users) >= limits.FILE_DEPTH or self.root.family_size > limits.FILES_USED:
+            most = f"A rule uses at most {limits.FILES_USED} files, {limits.FILE_DEPTH} deep."
+            raise problem(span, f"{most} Merge some of them.")
+        if file.document.kind == "amendment":
+            raise problem(span, "An amendment cannot be used as a rule. Apply it with --amend.")
+        return Instance(self.law, self.law.timeline(file, version), link)
+
+    def input_type(self, statement: syntax.Input) -> Type:
+        if not statement.plan_folders:
+            return statement.type
+        plans = (child.link.plan for child in self.children(statement.name.text) if child.link)
+        return Type(Kind.CHOICE, tuple(dict.fromkeys(filter(None, plans))))
+
+    @cached_property
+    def choices(self) -> set[str]:
+        """Every choice that this file declares."""
+        types: list[Type | None] = []
+        for _, provision in self.timeline.provisions():
+            statement = provision.statement
+            if isinstance(statement, syntax.Input):
+                types.append(self.input_type(statement))
+            elif isinstance(statement, syntax.Reading):
+                types.append(statement.type)
+            elif isinstance(statement, syntax.Definition):
+                types += [statement.type, *(each.type for each in statement.parameters)]
+        return {choice for each in types if each for choice in each.choices}
+
+
+Key = tuple[Instance, str]
+
+
+class Supposition(NamedTuple):
+    """A value that a what-if puts in place of a name's own."""
+
+    node: Node
+    text: str
+    citations: tuple[Citation, ...]
+
+
+class Scope(NamedTuple):
+    instance: Instance
+    file: RuleFile  # where the formula was written, which its tables are found beside
+    supposed: Mapping[Key, Supposition] = {}
+    locals: Mapping[str, Node] = {}  # parameters, loop variables and a schedule's columns
+    days: range = ALWAYS  # when the formula is in force
+    owner: str = ""
+    citations: tuple[Citation, ...] = ()
+    carried: "dict[str, tuple[syntax.Name, Node, Node]] | None" = (
+        None  # `previous` in a schedule: variable, start
+    )
+
+    def knowing(self, name: str, node: Node) -> "Scope":
+        return self._replace(locals={**self.locals, name: node})
+
+    def within(self, days: range, provision: Provision, owner: str = "") -> "Scope":
+        return self._replace(file=provision.file, days=days, owner=owner, citations=provision.citations)
+
+
+def overlap(first: range, second: range) -> bool:
+    return max(first.start, second.start) < min(first.stop, second.stop)

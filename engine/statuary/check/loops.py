@@ -1,0 +1,236 @@
+"""Sums and their kin, and schedules. All of them come down to one bounded loop."""
+
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING
+
+from statuary.check.graph import Loop, Node, Op
+from statuary.check.instances import Scope
+from statuary.check.nodes import Nodes, describe_kinds, fits
+from statuary.errors import listed, suggest
+from statuary.functions import FUNCTIONS
+from statuary.functions.arithmetic import common_type
+from statuary.functions.declaration import Mismatch
+from statuary.language import syntax
+from statuary.language.source import Span, problem
+from statuary.values.kinds import NUMBER, NUMERIC, ORDERED, PLAIN, YES_NO, Kind, Type
+
+if TYPE_CHECKING:
+    from statuary.check.names import Checker
+
+_LISTABLE = ORDERED | {Kind.YES_NO}
+
+# Each takes several values, one list, or `value for name ...`.
+AGGREGATES: dict[str, tuple[frozenset[Kind], str]] = {
+    "sum": (NUMERIC, "The total; zero if there is nothing to add."),
+    "product": (PLAIN, "All multiplied together; 1 if there is nothing to multiply."),
+    "average": (NUMERIC, "The mean."),
+    "min": (ORDERED, "The least, or the earliest."),
+    "max": (ORDERED, "The greatest, or the latest."),
+    "first": (_LISTABLE, "The first; nothing after it is worked out."),
+    "last": (_LISTABLE, "The last."),
+    "count": (frozenset({Kind.YES_NO}), "How many are yes."),
+    "list": (_LISTABLE, "The values as a list."),
+}
+_SIGNS = {"sum": "+", "average": "+", "count": "+", "product": "*", "min": "min", "max": "max"}
+
+Turn = Callable[[Node], tuple[Node, Node]]  # from the turn's number to its value, and whether that counts
+
+
+def over_arguments(checker: "Checker", written: syntax.Call, scope: Scope) -> Node:
+    nodes, name, span = checker.nodes, written.function.text, written.span
+    if written.named:
+        raise problem(written.named[0].name.span, f"The values in {name} have no names. Take the name out.")
+    values = checker.each(written.arguments, lambda each: checker.lower(each, scope))
+    if len(values) == 1 and values[0].type.kind is Kind.LIST and name != "list":
+        turns, item = _items(nodes, values[0], span)
+        if name == "last":
+            return item(nodes.operate("-", turns, nodes.number(1), span=span))
+        return _aggregate(nodes, name, turns, lambda turn: (item(turn), nodes.yes), span)
+    values = [
+        _term(nodes, name, value, each.span) for value, each in zip(values, written.arguments, strict=True)
+    ]
+    try:
+        item_type = common_type([each.type for each in values])
+    except Mismatch as mismatch:
+        raise problem(span, str(mismatch)) from None
+    if name == "list":
+        return nodes.make(Op.LIST, Type(Kind.LIST, item=item_type), values)
+    if name in ("first", "last"):
+        return values[0 if name == "first" else -1]
+    total = values[0]
+    for value in values[1:]:
+        total = nodes.operate(_SIGNS[name], total, value, span=span)
+    return nodes.operate("/", total, nodes.number(len(values)), span=span) if name == "average" else total
+
+
+def any_item(nodes: Nodes, values: Node, test: Callable[[Node], Node]) -> Node:
+    turns, item = _items(nodes, values, nodes.home)
+    count = _aggregate(nodes, "count", turns, lambda turn: (test(item(turn)), nodes.yes), nodes.home)
+    return nodes.operate(">", count, nodes.number(0))
+
+
+def _term(nodes: Nodes, name: str, value: Node, span: Span) -> Node:
+    kinds = AGGREGATES[name][0]
+    if value.type.kind not in kinds:
+        raise problem(span, f"{name} works on {describe_kinds(kinds)}, and is given {value.type.kind}.")
+    return nodes.choose(value, nodes.number(1), nodes.number(0)) if name == "count" else value
+
+
+def _items(nodes: Nodes, values: Node, span: Span) -> tuple[Node, Callable[[Node], Node]]:
+    def item(turn: Node) -> Node:
+        return nodes.call(
+            FUNCTIONS["item"], [values, nodes.operate("+", turn, nodes.number(1), span=span)], span
+        )
+
+    return nodes.call(FUNCTIONS["length"], [values], span), item
+
+
+def _range(checker: "Checker", over: syntax.Range, scope: Scope) -> tuple[Node, Callable[[Node], Node]]:
+    """How many turns there are, and the variable's value on each."""
+    nodes, span = checker.nodes, over.first.span
+    if over.last is None:
+        values = checker.lower(over.first, scope)
+        if values.type.kind is not Kind.LIST:
+            raise problem(
+                span, f'"in" goes through a list, and this is {values.type}. To count, write "from 1 to n".'
+            )
+        return _items(nodes, values, span)
+    first, last = checker.each(
+        (over.first, over.last), lambda end: checker.typed(end, scope, NUMBER, "Each end of a range")
+    )
+    steps = nodes.call(FUNCTIONS["floor"], [nodes.operate("-", last, first, span=span)], span)
+    turns = nodes.operate(
+        "max", nodes.operate("+", steps, nodes.number(1), span=span), nodes.number(0), span=span
+    )
+    return turns, lambda turn: nodes.operate("+", first, turn, span=span)
+
+
+def each(checker: "Checker", written: syntax.Each, scope: Scope) -> Node:
+    nodes, name = checker.nodes, written.function.text
+    if name not in AGGREGATES:
+        remedy = suggest(name, AGGREGATES, f"Use {listed(AGGREGATES, 'or')}.")
+        raise problem(written.function.span, f'{name} does not go with "for". {remedy}')
+    turns, variable = _range(checker, written.over, scope)
+
+    def turn_of(turn: Node) -> tuple[Node, Node]:
+        inner = scope.knowing(written.over.variable.text, variable(turn))
+        counts = checker.typed(written.where, inner, YES_NO, "A condition") if written.where else nodes.yes
+        return checker.lower(written.value, inner), counts
+
+    if name != "list":
+        return _aggregate(nodes, name, turns, turn_of, written.span)
+    if written.where:
+        raise problem(
+            written.where.span, 'A list has an item for every turn. Put the "where" in the sum that uses it.'
+        )
+    data = Loop(nodes.variable(NUMBER), (), (("", 0),))
+    value = _term(nodes, name, turn_of(data.turn)[0], written.value.span)
+    return column(checker, nodes.loop(turns, data, (), [value], written.span), "", written.span)
+
+
+def _aggregate(nodes: Nodes, name: str, turns: Node, turn_of: Turn, span: Span) -> Node:
+    value_type = _term(nodes, name, turn_of(nodes.variable(NUMBER))[0], span).type
+    zero, one = nodes.number(0), nodes.number(1)
+    always_has_value = name in ("sum", "product", "count")
+
+    def step(turn: Node, carried: Sequence[Node]) -> Sequence[Node]:
+        value, counts = turn_of(turn)
+        value, total = _term(nodes, name, value, span), carried[0]
+        joined = nodes.operate(_SIGNS[name], total, value, span=span) if name in _SIGNS else value
+        if always_has_value:
+            return [nodes.choose(counts, joined, total)]
+        seen = carried[1]
+        is_first = nodes.operate("=", seen, zero)
+        if name == "first":
+            counts = nodes.both(is_first, counts)
+        if name in ("min", "max"):
+            joined = nodes.choose(is_first, value, joined)
+        return [
+            nodes.choose(counts, joined, total),
+            nodes.choose(counts, nodes.operate("+", seen, one, span=span), seen),
+        ]
+
+    start = nodes.constant(value_type, False if value_type == YES_NO else float(name == "product"))
+    total, *seen = nodes.fold(turns, [start] if always_has_value else [start, zero], step, span)
+    if always_has_value:
+        return total
+    result = nodes.operate("/", total, seen[0], span=span) if name == "average" else total
+    nothing = nodes.fail(value_type, (f"There is nothing to take the {name} of.",), span)
+    return nodes.choose(nodes.operate(">", seen[0], zero), result, nothing)
+
+
+def schedule(checker: "Checker", scope: Scope, statement: syntax.Schedule, span: Span) -> Node:
+    nodes = checker.nodes
+    turns, variable = _range(checker, statement.over, scope)
+    turn = nodes.variable(NUMBER)
+    carried: dict[str, tuple[syntax.Name, Node, Node]] = {}
+    columns = {statement.over.variable.text: variable(turn)}
+    for change in statement.columns:
+        line = change.statement
+        assert isinstance(line, syntax.Definition)
+        name = line.name.text
+        if name in columns:
+            raise problem(line.name.span, f"This schedule has a column called {name} already. Rename one.")
+        scope.instance.law.citations(change, scope.file, scope.instance.timeline.file)
+        inner = scope._replace(locals=dict(columns), carried=carried, owner=name)
+        value = (
+            checker.typed(line.body, inner, line.type, name) if line.type else checker.lower(line.body, inner)
+        )
+        columns[name] = nodes.widened(value, line.type or value.type)
+
+    own_variables = {turn, *(each for _, each, _ in carried.values())}
+    for written, _, start in carried.values():
+        if written.text not in columns:
+            remedy = suggest(written.text, columns, f"Its columns are {listed(columns)}.")
+            raise problem(written.span, f"This schedule has no column called {written.text}. {remedy}")
+        if start.variables & own_variables:
+            raise problem(written.span, "The start comes before the first row, so it cannot use the columns.")
+        if not fits(columns[written.text].type, start.type):
+            found = columns[written.text].type
+            raise problem(
+                written.span, f"{written.text} is {found}, but its start is {start.type}. Make them the same."
+            )
+    order = [*carried, *(name for name in columns if name not in carried)]
+    data = Loop(
+        turn,
+        tuple(each for _, each, _ in carried.values()),
+        tuple((name, order.index(name)) for name in columns),
+    )
+    return nodes.loop(
+        turns, data, [start for *_, start in carried.values()], [columns[name] for name in order], span
+    )
+
+
+def previous(checker: "Checker", written: syntax.Call, scope: Scope) -> Node:
+    name, start = written.arguments
+    if scope.carried is None or not isinstance(name, syntax.Name):
+        raise problem(written.span, "previous belongs in a schedule, and names one of its columns.")
+    first = checker.lower(start, scope)
+    if name.text not in scope.carried:
+        scope.carried[name.text] = (name, checker.nodes.variable(first.type), first)
+    elif first is not scope.carried[name.text][2]:
+        raise problem(
+            start.span, f"{name.text} has another start above. Give the previous value a column of its own."
+        )
+    return scope.carried[name.text][1]
+
+
+def column(checker: "Checker", loop: Node, name: str, span: Span) -> Node:
+    """One column of a schedule, as a list. A schedule that changes by date is a choice among loops."""
+    if loop.op is Op.IF:
+        then, otherwise = (column(checker, each, name, span) for each in loop.arguments[1:])
+        return checker.nodes.choose(loop.arguments[0], then, otherwise, span)
+    if loop.always_fails:
+        return loop
+    if loop.op is not Op.LOOP:
+        raise problem(
+            span, "This is a schedule on some dates and a single value on others. Make it one or the other."
+        )
+    places = dict(loop.data.columns)
+    if name not in places:
+        remedy = suggest(name, places, f"Its columns are {listed(places)}.")
+        raise problem(span, f"This schedule has no column called {name}. {remedy}")
+    item = loop.arguments[1 + len(loop.data.carried) + places[name]].type
+    if item.kind not in _LISTABLE:
+        raise problem(span, f"A list holds numbers, money, dates or yes/no, and {name} is {item.kind}.")
+    return checker.nodes.make(Op.SERIES, Type(Kind.LIST, item=item), [loop], places[name])

@@ -1,0 +1,234 @@
+"""Makes graph nodes: checks their types, and makes each distinct one only once."""
+
+from collections.abc import Callable, Hashable, Sequence
+from typing import Any
+
+from statuary import limits
+from statuary.check.graph import Failure, Loop, Message, Node, Op, walk
+from statuary.errors import listed
+from statuary.functions import OPERATORS
+from statuary.functions.arithmetic import common_type
+from statuary.functions.declaration import Function, Mismatch
+from statuary.language.source import Diagnostic, RuleError, Span, problem
+from statuary.law.registers import Citation
+from statuary.values.kinds import DATE, NUMBER, NUMERIC, PLAIN, YES_NO, Kind, Type
+
+_WRITTEN_OUT_TURNS = 12
+
+
+class TooLarge(RuleError):
+    """A limit was passed, so checking stops at once."""
+
+
+def fits(given: Type, wanted: Type) -> bool:
+    """Whether a value of one type may stand where the other is asked for."""
+    if given.kind is wanted.kind is Kind.CHOICE:
+        return set(given.choices) <= set(wanted.choices)
+    try:
+        common_type([given, wanted])
+    except Mismatch:
+        return False
+    return True
+
+
+def describe_kinds(kinds: frozenset[Kind]) -> str:
+    names = [kind.value for kind in Kind if kind in kinds and kind not in PLAIN]
+    return listed(["a number"] * bool(kinds & PLAIN) + names, "or")
+
+
+def known_value(node: Node) -> Any:
+    """The value of simple arithmetic on constants, or None."""
+    values: dict[Node, Any] = {}
+    for each in walk([node]) if node.is_constant else ():
+        arguments = [values[argument] for argument in each.arguments]
+        if each.op is Op.CONSTANT:
+            values[each] = each.data
+        elif each.op is Op.IF:
+            values[each] = arguments[1 if arguments[0] else 2]
+        elif each.op is Op.LIST:
+            values[each] = tuple(arguments)
+        else:
+            try:
+                values[each] = each.data.one(*arguments) if each.op is Op.CALL else arguments[0]
+            except (ValueError, ArithmeticError):
+                return None
+    return values.get(node)
+
+
+class Nodes:
+    def __init__(self, home: Span) -> None:
+        self.home = home  # blamed when a limit is passed by a node with no place of its own
+        self._made: dict[Hashable, Node] = {}
+        self._effort = 0
+        self.yes, self.no = self.constant(YES_NO, True), self.constant(YES_NO, False)
+
+    def spend(self, span: Span | None) -> None:
+        self._effort += 1
+        if self._effort > limits.GRAPH_STEPS:
+            message = f"Written out, this rule has more than {limits.GRAPH_STEPS:,} steps, the most allowed."
+            raise TooLarge(
+                [Diagnostic(span or self.home, f"{message} Use fewer nested functions and what-ifs.")]
+            )
+
+    def too_deep(self, span: Span | None) -> TooLarge:
+        message = f"Formulas rest on one another more than {limits.NESTING:,} deep here, the most allowed."
+        return TooLarge([Diagnostic(span or self.home, f"{message} Use a table, a sum or a schedule.")])
+
+    def make(
+        self, op: Op, type: Type, arguments: Sequence[Node] = (), data: Any = None, span: Span | None = None
+    ) -> Node:
+        key = (op, type, tuple(arguments), id(data) if op is Op.CALL else data, span)
+        node = self._made.get(key)
+        if node is None:
+            self.spend(span)
+            node = self._made[key] = Node(op, type, key[2], data, span)
+            if node.depth > limits.NESTING:
+                raise self.too_deep(span)
+        return node
+
+    def constant(self, type: Type, value: Any) -> Node:
+        return self.make(Op.CONSTANT, type, data=value)
+
+    def number(self, value: float) -> Node:
+        return self.constant(NUMBER, float(value))
+
+    def choice(self, name: str) -> Node:
+        return self.constant(Type(Kind.CHOICE, (name,)), name)
+
+    def variable(self, type: Type) -> Node:
+        return Node(Op.VARIABLE, type, (), None, None)
+
+    def fail(
+        self,
+        type: Type,
+        message: Message,
+        span: Span | None,
+        input: str | None = None,
+        citations: tuple[Citation, ...] = (),
+    ) -> Node:
+        # What the message quotes are its arguments, so that a loop around it is seen to matter to it.
+        quoted = [part for part in message if isinstance(part, Node)]
+        return self.make(Op.FAIL, type, quoted, Failure(message, input, citations), span)
+
+    def call(self, function: Function, arguments: Sequence[Node], span: Span | None) -> Node:
+        for parameter, argument in zip(function.parameters, arguments, strict=False):
+            if argument.type.kind not in parameter.kinds:
+                raise problem(
+                    span or self.home, _wrong_kind(function, parameter.name, parameter.kinds, argument)
+                )
+        try:
+            result = function.result
+            type = result if isinstance(result, Type) else result([each.type for each in arguments])
+        except Mismatch as mismatch:
+            raise problem(span or self.home, str(mismatch)) from None
+        # A fault is reported with its place. What cannot fail needs none, and so is shared more widely.
+        return self.make(
+            Op.CALL, type, arguments, function, None if function.plain and type == YES_NO else span
+        )
+
+    def operate(self, sign: str, *operands: Node, span: Span | None = None) -> Node:
+        if sign == "!=":
+            return self.negate(self.operate("=", *operands, span=span))
+        if f"exactly {sign}" in OPERATORS and not all(each.type.kind in NUMERIC for each in operands):
+            if sign != "=" and not any(each.type == DATE for each in operands):
+                raise problem(span or self.home, "Only numbers, money and dates have an order. Use = or in.")
+            sign = f"exactly {sign}"
+        return self.call(OPERATORS[sign], operands, span)
+
+    def choose(self, test: Node, then: Node, otherwise: Node, span: Span | None = None) -> Node:
+        types = [each.type for each in (then, otherwise) if not each.always_fails]
+        try:
+            type = common_type(types or [then.type])
+        except Mismatch as mismatch:
+            raise problem(span or self.home, f"The cases give different types. {mismatch}") from None
+        then, otherwise = (self.retyped(each, type) for each in (then, otherwise))
+        if test is self.yes or test is self.no:
+            return then if test is self.yes else otherwise
+        return self.make(Op.IF, type, (test, then, otherwise))
+
+    def retyped(self, node: Node, type: Type) -> Node:
+        """A failure has no value, and so takes whatever type is wanted of it."""
+        if not node.always_fails or node.type == type:
+            return node
+        arguments = list(node.arguments)
+        if node.op is not Op.FAIL:
+            first = 1 if node.op is Op.IF else 0
+            arguments[first:] = [self.retyped(each, type) for each in arguments[first:]]
+        return self.make(node.op, type, arguments, node.data, node.span)
+
+    def widened(self, node: Node, declared: Type) -> Node:
+        """The value under the type declared for it, which may have more choices or be shown another way."""
+        if node.type == declared:
+            return node
+        if node.op is Op.CONSTANT:
+            return self.constant(declared, node.data)
+        return self.make(Op.AS, declared, [node])
+
+    def ladder(self, cases: Sequence[tuple[Node, Node]], otherwise: Node, span: Span | None = None) -> Node:
+        for test, value in reversed(cases):
+            otherwise = self.choose(test, value, otherwise, span)
+        return otherwise
+
+    def by_date(self, day: Node, cases: Sequence[tuple[int, Node]], span: Span | None = None) -> Node:
+        """Each case holds from its day on; the first, before its day too. Halving keeps a long list shallow."""
+        if len(cases) == 1:
+            return cases[0][1]
+        half = len(cases) // 2
+        before = self.operate("<", day, self.constant(DATE, cases[half][0]))
+        return self.choose(
+            before, self.by_date(day, cases[:half], span), self.by_date(day, cases[half:], span), span
+        )
+
+    def both(self, first: Node, second: Node) -> Node:
+        return first if second is self.yes else self.choose(first, second, self.no)
+
+    def either(self, first: Node, second: Node) -> Node:
+        return first if second is self.no else self.choose(first, self.yes, second)
+
+    def negate(self, test: Node) -> Node:
+        if test is self.yes or test is self.no:
+            return self.no if test is self.yes else self.yes
+        return self.operate("not", test)
+
+    def is_one_of(self, subject: Node, options: Sequence[Node], span: Span | None = None) -> Node:
+        test = self.no
+        for option in reversed(options):
+            test = self.either(self.operate("=", subject, option, span=span), test)
+        return test
+
+    def loop(
+        self, turns: Node, data: Loop, starts: Sequence[Node], results: Sequence[Node], span: Span
+    ) -> Node:
+        return self.make(Op.LOOP, Type(Kind.TABLE), (turns, *starts, *results), data, span)
+
+    def fold(
+        self,
+        turns: Node,
+        starts: Sequence[Node],
+        step: Callable[[Node, Sequence[Node]], Sequence[Node]],
+        span: Span,
+    ) -> Sequence[Node]:
+        """The values that are left after so many turns of `step`. A few turns are simply written out."""
+        known = known_value(turns)
+        if known is not None and known <= _WRITTEN_OUT_TURNS:
+            values = starts
+            for turn in range(int(known)):
+                values = step(self.number(turn), values)
+            if all(each.op in (Op.CONSTANT, Op.CALL) for each in walk([turns])):
+                return values
+            # Always true. It keeps the count in the graph, and with it any assumption that it rests on.
+            counted = self.operate("=", turns, self.number(known))
+            return [self.choose(counted, value, start) for value, start in zip(values, starts, strict=True)]
+        data = Loop(self.variable(NUMBER), tuple(self.variable(start.type) for start in starts))
+        results = step(data.turn, data.carried)
+        loop = self.loop(turns, data, starts, results, span)
+        return [self.make(Op.FINAL, results[place].type, [loop], place) for place in range(len(starts))]
+
+
+def _wrong_kind(function: Function, parameter: str, kinds: frozenset[Kind], argument: Node) -> str:
+    wanted, found = describe_kinds(kinds), argument.type.kind
+    remedy = " Take one of its items, or its sum." if found is Kind.LIST else ""
+    if function.name in OPERATORS:
+        sign = {"negative": "-"}.get(function.name, function.name).removeprefix("exactly ")
+        return f'"{sign}" works on {describe_kinds(kinds - {Kind.DATE})}, and is given {found}.{remedy}'
+    return f"The {parameter} in {function.signature} must be {wanted}, and this is {found}.{remedy}"

@@ -1,0 +1,135 @@
+"""Follows a name, perhaps through other files, to its value."""
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING
+
+from statuary.check import applicability, loops
+from statuary.check.graph import Node
+from statuary.check.instances import Instance, Key, Scope
+from statuary.errors import listed, suggest
+from statuary.language import syntax
+from statuary.language.source import Span, problem
+from statuary.values.kinds import MONEY, NUMBER, Type
+
+if TYPE_CHECKING:
+    from statuary.check.names import Checker
+
+UNITS = {"cent": 0.01, "dollar": 1.0}
+
+# Gives the value once the file that has the name is found. Its scope is that file's.
+Finish = Callable[[Scope, str], Node]
+
+
+def is_declared(text: str, scope: Scope) -> bool:
+    head = text.partition(".")[0]
+    instance = scope.instance
+    return (
+        head == syntax.LAW_DATE or bool(instance.pieces(head)) or (instance.id, head) in instance.law.struck
+    )
+
+
+def name(checker: "Checker", written: syntax.Name, scope: Scope, wanted: Type | None) -> Node:
+    text, choices = written.text, wanted.choices if wanted else ()
+    if text in scope.locals:
+        return scope.locals[text]
+    if text in choices:
+        return checker.nodes.choice(text)
+    if is_declared(text, scope):
+        return follow(checker, written, scope, lambda home, last: _plain(checker, home, last, written.span))
+    if text in UNITS:
+        return checker.nodes.constant(MONEY, UNITS[text])
+    if text in scope.instance.choices:
+        return checker.nodes.choice(text)
+    head = text.partition(".")[0]
+    if choices:
+        remedy = suggest(head, choices) or suggest(
+            head, scope.instance.names(), f"Use {listed(choices, 'or')}."
+        )
+    else:
+        known = [*scope.locals, *scope.instance.names(), *UNITS, *scope.instance.choices]
+        remedy = suggest(
+            head, [each for each in known if each != scope.owner], "Define it, or make it an input."
+        )
+    raise problem(written.span, f"Nothing is called {head}. {remedy}")
+
+
+def _plain(checker: "Checker", home: Scope, last: str, span: Span) -> Node:
+    if is_schedule(home.instance, last):
+        raise problem(span, f"{last} is a whole schedule. Name one of its columns: {last}.column.")
+    return checker.value(home, last, span)
+
+
+def is_schedule(instance: Instance, name: str) -> bool:
+    return any(isinstance(each.statement, syntax.Schedule) for each in instance.provisions(name))
+
+
+def follow(checker: "Checker", written: syntax.Name, scope: Scope, finish: Finish) -> Node:
+    span = written.span
+
+    def within(instance: Instance, parts: list[str]) -> Node:
+        head, *rest = parts
+        checker.must_exist(instance, head, scope, span)
+        home = scope if instance is scope.instance else Scope(instance, scope.file, scope.supposed)
+        if not rest:
+            return finish(home, head)
+        if is_schedule(instance, head) and len(rest) == 1:
+            return loops.column(checker, checker.value(home, head, span), rest[0], span)
+        children = _children(instance, head, span)
+        values = checker.each(children, lambda child: within(child, rest))
+        cases = []
+        for child, value in zip(children, values, strict=True):
+            inner = Scope(child, scope.file, scope.supposed)
+            value = checker.nodes.choose(
+                applicability.has_law(checker, inner, span), value, applicability.no_law(checker, inner, span)
+            )
+            cases.append((applicability.link_holds(checker, inner, span), value))
+        if applicability.is_exhaustive(instance, head):
+            return checker.nodes.ladder(cases[:-1], cases[-1][1], span)
+        failure = checker.nodes.fail(
+            NUMBER, (f"{head} does not apply to this case, so {written.text} has no value.",), span
+        )
+        return checker.nodes.ladder(cases, failure, span)
+
+    return within(scope.instance, written.text.split("."))
+
+
+def _children(instance: Instance, head: str, span: Span) -> list[Instance]:
+    if children := instance.children(head):
+        return children
+    raise problem(span, f"{head} is a single value, not a plan, a used file or a schedule. Take out the dot.")
+
+
+def keys(checker: "Checker", written: syntax.Name, scope: Scope) -> list[Key]:
+    """What a what-if replaces when it names this."""
+    *way, last = written.text.split(".")
+    if written.text in scope.locals:
+        raise problem(
+            written.span, f"{last} belongs to this formula alone. Pass the other value in its place."
+        )
+    if not is_declared(written.text, scope):
+        remedy = suggest(written.text, scope.instance.names(), "Name an input or a definition.")
+        raise problem(written.span, f"There is no {written.text} to replace. {remedy}")
+    instances = [scope.instance]
+    for head in way:
+        for instance in instances:
+            checker.must_exist(instance, head, scope, written.span)
+        instances = [child for instance in instances for child in _children(instance, head, written.span)]
+    for instance in instances:
+        checker.must_exist(instance, last, scope, written.span)
+        for provision in instance.provisions(last):
+            statement = provision.statement
+            if isinstance(statement, syntax.Use | syntax.Schedule) or getattr(statement, "parameters", ()):
+                raise problem(
+                    written.span, f"Only a single value can be replaced. Replace one that {last} uses."
+                )
+    return [(instance, last) for instance in instances]
+
+
+def declared_type(instance: Instance, name: str) -> Type | None:
+    for provision in instance.provisions(name):
+        statement = provision.statement
+        if isinstance(statement, syntax.Input):
+            return instance.input_type(statement)
+        if isinstance(statement, syntax.Reading | syntax.Definition):
+            return statement.type
+    return None

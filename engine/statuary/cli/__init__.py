@@ -1,0 +1,1 @@
+"""The statuary command. Each command is a module with `add_arguments` and `run`."""

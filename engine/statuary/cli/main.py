@@ -1,0 +1,101 @@
+"""Finds the command, runs it, and turns any failure into a message and an exit status."""
+
+import argparse
+import json
+import os
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+from typing import Any, NoReturn
+
+from statuary.errors import StatuaryError, suggest
+
+FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
+
+COMMANDS = {
+    "list": "List the rules, plans and amendments.",
+    "show": "Show a rule: its inputs, versions, clauses and examples.",
+    "calc": "Work out one case.",
+    "batch": "Work out every row of a member file.",
+    "template": "Write an empty member file for a rule.",
+    "summary": "Count, sum and average a rule's outputs over a member file.",
+    "compare": "Run two states of the law over the same members.",
+    "solve": "Find the input or statutory value that gives a target.",
+    "check": "Check rule files and registers.",
+    "test": "Run the examples in rule files.",
+    "excel": "Set up the worksheet functions, or write a workbook of live formulas.",
+}
+
+
+class _Parser(argparse.ArgumentParser):
+    def __init__(self, **options: Any) -> None:
+        # An abbreviated flag would be a promise that the next new flag breaks.
+        super().__init__(**options | {"allow_abbrev": False})
+
+    def error(self, message: str) -> NoReturn:
+        raise StatuaryError(f"{message[0].upper()}{message[1:]}. See `{self.prog} --help`.")
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    words = list(sys.argv[1:] if arguments is None else arguments)
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        status = _run(words)
+        sys.stdout.flush()
+        return status
+    except KeyboardInterrupt:
+        print("Stopped.", file=sys.stderr)
+        return INTERRUPTED
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0
+    except StatuaryError as error:
+        return _refuse(words, str(error))
+    except OSError as error:
+        return _refuse(words, f"{error.filename or 'A file'}: {error.strerror or error}.")
+    except Exception as error:
+        if os.environ.get("STATUARY_DEBUG"):
+            raise
+        remedy = "This is a fault in Statuary. Please report it, with what STATUARY_DEBUG=1 prints."
+        return _refuse(words, f"{type(error).__name__}: {error}. {remedy}")
+
+
+def _run(words: list[str]) -> int:
+    if not words or words[0] in ("-h", "--help", "help"):
+        commands = "\n".join(f"  {name:<10}{summary}" for name, summary in COMMANDS.items())
+        print(f"usage: statuary COMMAND ...\n\n{commands}\n\n`statuary COMMAND --help` says more.")
+        return 0 if words else BAD_INPUT
+    if words == ["--version"]:
+        from importlib.metadata import version
+
+        print(f"statuary {version('statuary')}")
+        return 0
+    name, *rest = words
+    if name not in COMMANDS:
+        raise StatuaryError(
+            f"There is no command {name}. {suggest(name, COMMANDS, 'See `statuary --help`.')}"
+        )
+    command = _module(name)
+    parser = _Parser(prog=f"statuary {name}", description=COMMANDS[name])
+    command.add_arguments(parser)
+    if hasattr(command, "parse"):  # a command with commands of its own
+        return command.run(command.parse(parser, rest))
+    return command.run(parser.parse_intermixed_args(rest))
+
+
+def _module(name: str) -> Any:
+    if name != "excel":
+        return import_module(f"statuary.cli.{name}")
+    from importlib.metadata import entry_points
+
+    return entry_points(group="statuary.commands")[name].load()
+
+
+def _refuse(words: list[str], message: str) -> int:
+    if "--json" in words:
+        empty: dict[str, Any] = {"rule": None, "version": None, "status": "error", "outputs": {}}
+        print(json.dumps(empty | {"reasons": [{"message": message}], "warnings": [], "fingerprint": None}))
+    print(message, file=sys.stderr)
+    return BAD_INPUT

@@ -1,0 +1,57 @@
+"""The options that choose a rule and a state of the law."""
+
+import argparse
+from collections.abc import Iterable
+
+from statuary.errors import StatuaryError
+from statuary.rule import Rule, load
+
+
+def add_library(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--library", metavar="DIR", help="a folder of your own rules (or set STATUARY_LIBRARY)"
+    )
+
+
+def add_rule(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "rule", metavar="RULE", help="an id from `statuary list`, or the path of a .rule file"
+    )
+    parser.add_argument("--on", metavar="DATE", help="apply the law of this date, whatever the case's own")
+    parser.add_argument("--version", metavar="NAME", help="apply this version, whatever the date")
+    parser.add_argument(
+        "--amend",
+        metavar="AMENDMENT",
+        action="append",
+        default=[],
+        help="apply an amendment; may be repeated",
+    )
+    parser.add_argument(
+        "--reading", metavar="NAME=CHOICE", action="append", default=[], help="read the law another way"
+    )
+    add_library(parser)
+
+
+def load_rule(args: argparse.Namespace) -> Rule:
+    return load(
+        args.rule, args.version, args.amend, assignments(args.reading), on=args.on, library=args.library
+    )
+
+
+def assignments(pairs: Iterable[str]) -> dict[str, str]:
+    values: dict[str, str] = {}
+    for pair in pairs:
+        name, sign, value = (part.strip() for part in pair.partition("="))
+        if not sign or not name:
+            raise StatuaryError(
+                f'"{pair}" is not name=value. Put no spaces round the sign, and quote a value that has any.'
+            )
+        if name in values:
+            raise StatuaryError(f"{name} is given twice. Keep one.")
+        # A shell turns an unquoted $46,000 into 6,000 or ,000. Only the second can be seen from here.
+        if value.startswith(","):
+            raise StatuaryError(
+                f"{pair} has lost its start, as the shell took the $. Leave the $ out, or quote it: '$46,000'."
+            )
+        values[name] = value
+    return values

@@ -1,0 +1,1 @@
+"""Runs the graph on one case or on columns, and explains it."""

@@ -1,0 +1,241 @@
+"""Answers many cases, block by block. Words (reasons and warnings) come from the evaluator of one case."""
+
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy import ndarray
+
+from statuary.check.graph import Input, Output, Stage, quoted_nodes
+from statuary.evaluate.columns import Block, harmless, in_column, joined
+from statuary.evaluate.one_case import CaseEvaluator
+from statuary.evaluate.program import FAULT
+from statuary.evaluate.results import BatchResult, Result, message_of
+from statuary.functions.declaration import choice_code
+from statuary.functions.lists import Lists
+from statuary.values.columns import Column
+from statuary.values.dates import UNIX_EPOCH
+from statuary.values.kinds import NUMERIC, Kind, Type
+from statuary.values.showing import to_python
+
+# Small enough that a block's working columns stay in the processor's cache.
+BLOCK_ROWS = 16_000
+
+
+def run(
+    single: CaseEvaluator, columns: Mapping[str, Column], same: Mapping[str, Any], rows: int
+) -> BatchResult:
+    """`same` holds the inputs that have one value for every row."""
+    batch = _Batch(single, columns, same, rows)
+    with np.errstate(over="raise", divide="raise", invalid="raise", under="ignore"):
+        for start in range(0, rows, BLOCK_ROWS):
+            batch.answer(slice(start, min(start + BLOCK_ROWS, rows)))
+    return batch.result()
+
+
+class _Batch:
+    def __init__(
+        self, single: CaseEvaluator, columns: Mapping[str, Column], same: Mapping[str, Any], rows: int
+    ):
+        self.single = single
+        self.program = single.program
+        self.inputs = self.program.graph.inputs
+        self.columns = columns
+        self.same = same
+        self.rows = rows
+        self.failed = np.zeros(rows, bool)
+        self.ineligible = np.zeros(rows, bool)
+        self.warned_singly = np.zeros(rows, bool)  # their warnings quote values, or follow a fault
+        self.warnings: Counter[str] = Counter()
+        self.resting: list[tuple[Any, Any]] = []
+        self.values = {
+            each.name: np.empty(rows, _stored_as(each.type)) for each in self.program.graph.outputs
+        }
+        self.absent: dict[str, ndarray[Any, Any]] = {}
+        for column in columns.values():
+            self.failed[list(column.problems)] = True
+
+    def _input(self, each: Input, rows: slice) -> tuple[Any, Any]:
+        if each.name not in self.columns:
+            return self.same.get(each.name, harmless(each.type)), each.name in self.same
+        column = self.columns[each.name]
+        values = column.values[rows]
+        if each.type.kind is Kind.CHOICE:
+            values = np.array([choice_code(choice) for choice in each.type.choices])[values]
+        elif each.type.kind is Kind.LIST:
+            values = Lists.of(values)
+        return values, True if column.given is None else column.given[rows]
+
+    def answer(self, rows: slice) -> None:
+        block = Block(
+            self.single, {each.name: self._input(each, rows) for each in self.inputs}, rows.stop - rows.start
+        )
+        failed, ineligible, singly = self.failed[rows], self.ineligible[rows], self.warned_singly[rows]
+        bits: Any = 0
+        for stage in (Stage.INPUT, Stage.CHECK, Stage.REQUIRE):
+            fired: Any = False
+            for condition in self.program.stages[stage]:
+                fires, own = block.work(condition.fires)
+                if fires is not False:
+                    fired = fired | (
+                        fires & (own & FAULT == 0) if type(own) is not int or own & FAULT else fires
+                    )
+                bits = joined(bits, own)
+            if stage is Stage.REQUIRE:
+                ineligible |= fired & ~failed
+                singly |= ineligible & _faulty(bits)
+                failed |= _faulty(bits) & ~ineligible
+            else:
+                failed |= fired | _faulty(bits)
+            if failed.all():
+                return
+
+        answer_bits = block.work(self.program.graph.version)[1]
+        for output in self.program.graph.outputs:
+            answer_bits = joined(answer_bits, self._output(block, output, rows))
+        warned = []
+        for condition in self.program.stages[Stage.WARN]:
+            fires, own = block.work(condition.fires)
+            warned.append(
+                (condition, fires if condition.span is None or fires is False else fires & ~ineligible)
+            )
+            if condition.span is None:
+                bits = joined(bits, own)
+            else:
+                answer_bits = joined(answer_bits, own)
+        bits = joined(bits, block.bits_where(ineligible, 0, answer_bits))
+        failed |= _faulty(bits) & ~singly
+
+        texts: dict[Any, Any] = {}
+        for condition, fires in warned:
+            if fires is not False and quoted_nodes(condition.message):
+                singly |= fires & ~failed
+            elif fires is not False:
+                texts[condition.message] = texts.get(condition.message, False) | fires
+        counted = ~(failed | singly)
+        for message, fires in texts.items():
+            self.warnings["".join(message)] += int(np.count_nonzero(fires & counted))
+        self.resting.append((bits, counted))
+
+    def _output(self, block: Block, output: Output, rows: slice) -> Any:
+        present, present_bits = block.work(output.present)
+        value, bits = block.work(output.node)
+        stored = self.values[output.name][rows]
+        if output.type.kind in NUMERIC:
+            np.add(value, 0.0, out=stored)  # so that no user sees -0.0
+        else:
+            stored[:] = _for_python(output.type, value, block.rows)
+        if present is not True:
+            present = np.broadcast_to(present, block.rows)
+            self.absent.setdefault(output.name, np.zeros(self.rows, bool))[rows] = ~present
+            bits = block.bits_where(present, bits, 0)
+        return joined(bits, present_bits)
+
+    def result(self) -> BatchResult:
+        unanswered = self.failed | self.ineligible
+        outputs = {}
+        for name, values in self.values.items():
+            mask = unanswered | self.absent.get(name, False)
+            if mask.any():
+                # Whoever drops the mask must not find a number under it.
+                values[mask] = {"f": np.nan, "M": np.datetime64("NaT"), "b": False}.get(values.dtype.kind)
+            outputs[name] = np.ma.MaskedArray(
+                values, mask, fill_value=np.nan if values.dtype.kind == "f" else None
+            )
+        words = _Words(self, np.flatnonzero(unanswered | self.warned_singly))
+        return BatchResult(
+            outputs,
+            self.ineligible,
+            self.failed,
+            self.program.graph.fingerprint,
+            words.messages,
+            words.warnings,
+        )
+
+
+class _Words:
+    """Puts rows into words when asked. It copies their inputs, as the caller may reuse its columns."""
+
+    def __init__(self, batch: _Batch, rows: ndarray[Any, Any]) -> None:
+        self.single, self.same, self.count = batch.single, batch.same, batch.rows
+        self.counted, self.resting = batch.warnings, batch.resting
+        self.rows, self.warned_singly = rows, batch.warned_singly[rows]
+        self.columns = [
+            (each, column.values[rows], None if column.given is None else column.given[rows], column.problems)
+            for each in batch.inputs
+            if (column := batch.columns.get(each.name))
+        ]
+
+    def _results(self, places: ndarray[Any, Any]) -> Iterator[Result]:
+        for place in places.tolist():
+            case, unreadable, row = dict(self.same), {}, int(self.rows[place])
+            for each, values, given, problems in self.columns:
+                if given is None or given[place]:
+                    value = values.item(place)
+                    kind = each.type.kind
+                    case[each.name] = (
+                        each.type.choices[value]
+                        if kind is Kind.CHOICE
+                        else int(value)
+                        if kind is Kind.DATE
+                        else value
+                    )
+                elif row in problems:
+                    unreadable[each.name] = problems[row]
+            yield self.single.answer(case, unreadable)
+
+    @cached_property
+    def _singly(self) -> list[Result]:
+        return list(self._results(np.flatnonzero(self.warned_singly)))
+
+    def messages(self) -> list[str]:
+        messages = [""] * self.count
+        places = np.flatnonzero(~self.warned_singly)
+        for row, result in zip(self.rows[places].tolist(), self._results(places), strict=True):
+            messages[row] = message_of(result)
+        for row, result in zip(self.rows[self.warned_singly].tolist(), self._singly, strict=True):
+            messages[row] = message_of(result)
+        return messages
+
+    def warnings(self) -> Counter[str]:
+        warnings = self.counted.copy()
+        for bits, counted in self.resting:
+            for each, count in Counter(np.broadcast_to(bits, len(counted))[counted].tolist()).items():
+                if each:
+                    warnings[self.single.program.assumed_warning(each)] += count
+        warnings.update(warning for result in self._singly for warning in result.warnings)
+        return +warnings
+
+
+def _faulty(bits: Any) -> Any:
+    return bits & FAULT != 0
+
+
+def _stored_as(value_type: Type) -> Any:
+    return (
+        float
+        if value_type.kind in NUMERIC
+        else {Kind.DATE: "datetime64[D]", Kind.YES_NO: bool}.get(value_type.kind, object)
+    )
+
+
+def _for_python(value_type: Type, value: Any, rows: int) -> Any:
+    if value_type.kind is Kind.DATE:
+        return (np.asarray(value, np.int64) - UNIX_EPOCH).astype("datetime64[D]")
+    if value_type.kind is Kind.CHOICE and isinstance(value, ndarray):
+        names = np.empty(max(map(choice_code, value_type.choices)) + 1, object)
+        for choice in value_type.choices:
+            names[in_column(value_type, choice)] = choice
+        return names.take(value, mode="clip")
+    if value_type.kind is Kind.LIST:
+        lists = value if isinstance(value, Lists) else Lists.of([value] * rows)
+        items = (
+            lists.items.astype(bool)
+            if value_type.item and value_type.item.kind is Kind.YES_NO
+            else lists.items
+        )
+        pairs = zip(items.tolist(), lists.lengths.tolist(), strict=True)
+        return np.fromiter((to_python(value_type, row[: int(length)]) for row, length in pairs), object, rows)
+    return value

@@ -1,0 +1,57 @@
+"""What both evaluators need to know about a graph, worked out once."""
+
+from collections import Counter
+from functools import cached_property, lru_cache
+
+from statuary.check.graph import Assumption, Condition, Graph, Node, Op, Stage, walk
+from statuary.errors import listed
+
+# What a value rests on is a set of bits: one for a fault, and one for each assumption.
+FAULT = 1
+_MOST_NAMED = 6
+
+
+class Program:
+    def __init__(self, graph: Graph) -> None:
+        self.graph = graph
+        self.id = graph.timeline.file.id
+        self.stages: dict[Stage, list[Condition]] = {
+            stage: [each for each in graph.conditions if each.stage is stage] for stage in Stage
+        }
+        roots = list(graph.roots())
+        self.nodes = walk(roots)
+        assumptions = dict.fromkeys(node.data for node in self.nodes if node.op is Op.ASSUMED)
+        self.bits: dict[Assumption, int] = {each: 2 << place for place, each in enumerate(assumptions)}
+        self.assumed_warning = lru_cache(maxsize=256)(self._assumed_warning)
+
+        uses = Counter(roots)
+        for node in self.nodes:
+            for argument in node.arguments:
+                # What a loop's turns share is used again and again, though written once.
+                uses[argument] += 1 if argument.variables == node.variables else 2
+        self.shared = {node for node, count in uses.items() if count > 1 and node.arguments}
+
+    @cached_property
+    def series(self) -> dict[Node, set[int]]:
+        """For each loop, the results whose every turn is wanted."""
+        wanted: dict[Node, set[int]] = {node: set() for node in self.nodes if node.op is Op.LOOP}
+        for node in self.nodes:
+            if node.op is Op.SERIES:
+                wanted[node.arguments[0]].add(node.data)
+        return wanted
+
+    def turn_values(self, loop: Node) -> list[Node]:
+        """The shared values that must be forgotten between the turns of a loop."""
+        own = {loop.data.turn, *loop.data.carried}
+        return [
+            node for node in walk(loop.arguments, lambda node: node.variables & own) if node in self.shared
+        ]
+
+    def assumptions(self, bits: int) -> list[Assumption]:
+        return [each for each, bit in self.bits.items() if bits & bit]
+
+    def _assumed_warning(self, bits: int) -> str:
+        names = sorted({each.name for each in self.assumptions(bits)})
+        if len(names) > _MOST_NAMED + 1:
+            names[_MOST_NAMED:] = [f"{len(names) - _MOST_NAMED} more"]
+        return f"This rests on assumed values, which no source confirms: {listed(names)}."

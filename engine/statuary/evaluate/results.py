@@ -1,0 +1,87 @@
+"""What a rule answers."""
+
+from collections import Counter
+from collections.abc import Callable
+from datetime import date
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+OK, INELIGIBLE, ERROR = "ok", "ineligible", "error"
+
+
+class Reason(NamedTuple):
+    """Why there is no answer, with the clause that says so or the input to correct."""
+
+    message: str
+    clause: str | None = None
+    input: str | None = None
+
+    def __str__(self) -> str:
+        return f"{self.message} [{self.clause}]" if self.clause else self.message
+
+
+class Result(NamedTuple):
+    """The answer for one case. `outputs` is empty unless the status is ok."""
+
+    rule: str
+    version: str | None
+    status: str
+    outputs: dict[str, Any]
+    reasons: list[Reason]
+    warnings: list[str]
+    fingerprint: str
+
+
+def json_value(value: Any) -> Any:
+    if isinstance(value, list):
+        return [json_value(item) for item in value]
+    return value.isoformat() if isinstance(value, date) else value
+
+
+def as_json(result: Result) -> dict[str, Any]:
+    return result._asdict() | {
+        "outputs": {name: json_value(value) for name, value in result.outputs.items()},
+        "reasons": [{key: text for key, text in each._asdict().items() if text} for each in result.reasons],
+    }
+
+
+def message_of(result: Result) -> str:
+    return " ".join(map(str, result.reasons))
+
+
+class BatchResult:
+    """The answers for many cases. Each output is a masked array, masked where a row has no answer."""
+
+    def __init__(
+        self,
+        outputs: dict[str, "np.ma.MaskedArray[Any, Any]"],
+        ineligible: NDArray[np.bool_],
+        failed: NDArray[np.bool_],
+        fingerprint: str,
+        messages: Callable[[], list[str]],
+        warnings: Callable[[], Counter[str]],
+    ) -> None:
+        self.outputs = outputs
+        self.ineligible = ineligible
+        self.failed = failed
+        self.ok = ~(ineligible | failed)
+        self.fingerprint = fingerprint
+        self._messages = messages
+        self._warnings = warnings
+
+    @cached_property
+    def status(self) -> NDArray[np.str_]:
+        return np.array([OK, INELIGIBLE, ERROR])[self.ineligible + 2 * self.failed]
+
+    @cached_property
+    def messages(self) -> list[str]:
+        """Each row's reasons; empty where the row is ok."""
+        return self._messages()
+
+    @cached_property
+    def warnings(self) -> dict[str, int]:
+        """Each distinct warning, with the number of rows that it bears on."""
+        return dict(self._warnings())

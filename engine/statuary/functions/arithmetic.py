@@ -1,0 +1,254 @@
+"""Operators, comparisons and rounding.
+
+A float stands for the decimal that it is nearest to, so comparisons and rounding allow it a little slack:
+far more than arithmetic loses, and far less than a cent or a day.
+"""
+
+import math
+import operator
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+
+from statuary.functions.declaration import Function, Mismatch, Parameter, only
+from statuary.values.kinds import MONEY, NUMBER, NUMERIC, ORDERED, PLAIN, RATE, YES_NO, Kind, Type
+
+SLACK = 1e-9
+COMPARING_SHARE = 1e-14
+ROUNDING_SHARE = 1e-15
+
+
+def common_type(types: Sequence[Type]) -> Type:
+    """The type of a value that may be any of these."""
+    kinds = {each.kind for each in types}
+    if kinds <= PLAIN:
+        shown = kinds - {Kind.NUMBER}
+        return Type(shown.pop()) if len(shown) == 1 else NUMBER
+    if kinds == {Kind.CHOICE}:
+        return Type(Kind.CHOICE, tuple(dict.fromkeys(choice for each in types for choice in each.choices)))
+    first = types[0]
+    if len(kinds) > 1:
+        other = next(
+            each for each in types if each.kind != first.kind and not {each.kind, first.kind} <= PLAIN
+        )
+        raise Mismatch(f"This mixes {_called(first)} with {_called(other)}. {_remedy(kinds)}")
+    if first.item is None:
+        return first
+    if any(len(each.keys) != len(first.keys) for each in types):
+        raise Mismatch("These tables are looked up by different things. Give them the same keys.")
+    keys = tuple(common_type(column) for column in zip(*(each.keys for each in types), strict=True))
+    return first._replace(item=common_type([each.item for each in types if each.item]), keys=keys)
+
+
+def _called(value_type: Type) -> str:
+    kind = value_type.kind
+    return f"a {kind}" if kind in (Kind.RATE, Kind.NUMBER, Kind.DATE, Kind.CHOICE, Kind.LIST) else str(kind)
+
+
+def _remedy(kinds: set[Kind]) -> str:
+    if Kind.MONEY in kinds and kinds & PLAIN:
+        return "Write an amount with a dollar sign, or multiply the rate by the amount that it applies to."
+    if Kind.DATE in kinds and kinds & PLAIN:
+        return "Use add_years, add_months or add_days to move a date, and years_between to measure."
+    if kinds == {Kind.CHOICE, Kind.TEXT}:
+        return "Write a choice without quotation marks."
+    return "Both must be of the same type."
+
+
+def _sum_type(types: Sequence[Type]) -> Type:
+    result = common_type(types)
+    if result.kind is Kind.DATE:
+        raise Mismatch("Dates cannot be added or subtracted. Use years_between or days_between.")
+    return result
+
+
+def _product_type(types: Sequence[Type]) -> Type:
+    kinds = [each.kind for each in types]
+    if kinds == [Kind.MONEY, Kind.MONEY]:
+        raise Mismatch("Money cannot be multiplied by money. One of the two should be a rate or a number.")
+    return next((Type(kind) for kind in (Kind.MONEY, Kind.RATE, Kind.YEARS) if kind in kinds), NUMBER)
+
+
+def _quotient_type(types: Sequence[Type]) -> Type:
+    above, below = types
+    if below == MONEY and above != MONEY:
+        raise Mismatch("Only money can be divided by money. Turn the division round.")
+    if above == below or (above, below) == (NUMBER, RATE):
+        return NUMBER
+    return above
+
+
+def _comparison_type(types: Sequence[Type]) -> Type:
+    common_type(types)
+    left, right = types
+    if left.kind is Kind.CHOICE and not set(left.choices) & set(right.choices):
+        raise Mismatch(
+            f"These can never be equal: one is {left} and the other is {right}. Correct the choice."
+        )
+    return YES_NO
+
+
+def _divide(above: float, below: float) -> float:
+    if not below:
+        raise ValueError("this divides by zero")
+    return above / below
+
+
+def _power(base: float, exponent: float) -> float:
+    try:
+        return math.pow(base, exponent)
+    except ValueError:
+        raise ValueError(f"{base:g} cannot be raised to the power {exponent:g}") from None
+
+
+def _slack(value: Any) -> Any:
+    return SLACK + COMPARING_SHARE * abs(value)
+
+
+def _equal(left: Any, right: Any) -> Any:
+    slack = _slack(right)
+    return (left >= right - slack) & (left <= right + slack)
+
+
+_COMPARISONS: dict[str, Callable[[Any, Any], Any]] = {
+    "<": lambda left, right: left < right - (SLACK + COMPARING_SHARE * abs(right)),
+    "<=": lambda left, right: left <= right + (SLACK + COMPARING_SHARE * abs(right)),
+    ">": lambda left, right: left > right + (SLACK + COMPARING_SHARE * abs(right)),
+    ">=": lambda left, right: left >= right - (SLACK + COMPARING_SHARE * abs(right)),
+    "=": _equal,
+}
+_EXACT = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge, "=": operator.eq}
+
+
+def _rounding(name: str, help: str, whole: Callable[[Any, Any, Any], Any]) -> Function:
+    """`whole` takes a count of units that is not negative, its slack, and the floor function to use."""
+
+    def one(value: float, unit: float) -> float:
+        if unit <= 0:
+            raise ValueError("the unit to round to must be above zero")
+        per_one = _parts_in_one(unit)
+        units = abs(value * per_one if per_one else value / unit)
+        rounded = whole(units, SLACK + ROUNDING_SHARE * units, math.floor)
+        return math.copysign(rounded / per_one if per_one else rounded * unit, value) + 0.0
+
+    def many(value: Any, unit: Any) -> Any:
+        if isinstance(unit, np.ndarray):
+            parts = np.rint(1 / unit)
+            divides = (unit < 1) & (np.abs(parts * unit - 1) < SLACK)
+            units = np.abs(np.where(divides, value * parts, value / unit))
+            rounded = whole(units, SLACK + ROUNDING_SHARE * units, np.floor)
+            size = np.where(unit <= 0, np.nan, np.where(divides, rounded / parts, rounded * unit))
+        elif unit <= 0:
+            size = np.nan
+        else:
+            per_one = _parts_in_one(unit)
+            units = np.abs(value * per_one if per_one else value / unit)
+            rounded = whole(units, SLACK + ROUNDING_SHARE * units, np.floor)
+            size = rounded / per_one if per_one else rounded * unit
+        return np.copysign(size, value) + 0.0
+
+    parameters = (Parameter("value", NUMERIC), Parameter("unit", NUMERIC))
+    return Function(name, parameters, _rounded_type, help, one, many)
+
+
+def _parts_in_one(unit: float) -> float:
+    """100 for a cent, or 0 if the unit is no such fraction. 1603 / 100 is 16.03; 1603 * 0.01 is not."""
+    parts = float(round(1 / unit)) if 1e-300 < unit < 1 else 0.0
+    return parts if abs(parts * unit - 1) < SLACK else 0.0
+
+
+def _rounded_type(types: Sequence[Type]) -> Type:
+    if (types[0] == MONEY) != (types[1] == MONEY):
+        raise Mismatch(
+            "Round money to cent, dollar or an amount such as $100, and anything else to a number."
+        )
+    return types[0]
+
+
+def _logarithm(value: float) -> float:
+    if value <= 0:
+        raise ValueError(f"{value:g} has no logarithm")
+    return float(np.log(value))  # not math.log, which may differ from the columns' in the last bit
+
+
+def _normal_quantile(share: float) -> float:
+    from statistics import NormalDist
+
+    if not 0 < share < 1:
+        raise ValueError("a percentile lies between 0% and 100%")
+    return NormalDist().inv_cdf(share)
+
+
+def _pair(name: str, kinds: frozenset[Kind], result: Any, one: Any, many: Any = None) -> Function:
+    parameters = (Parameter("left", kinds), Parameter("right", kinds))
+    return Function(name, parameters, result, "", one, many or one, plain=True)
+
+
+def _single(name: str, kinds: frozenset[Kind], result: Any, help: str, one: Any, many: Any) -> Function:
+    return Function(name, (Parameter("value", kinds),), result, help, one, many, plain=True)
+
+
+_COMPARABLE = ORDERED | {Kind.YES_NO, Kind.CHOICE, Kind.TEXT}
+
+OPERATORS = (
+    _pair("+", ORDERED, _sum_type, operator.add),
+    _pair("-", ORDERED, _sum_type, operator.sub),
+    _pair("*", NUMERIC, _product_type, operator.mul),
+    _pair("/", NUMERIC, _quotient_type, _divide, np.divide),
+    _pair("^", PLAIN, NUMBER, _power, np.float_power),
+    _pair("min", ORDERED, common_type, min, np.minimum),
+    _pair("max", ORDERED, common_type, max, np.maximum),
+    _single("negative", NUMERIC, common_type, "", operator.neg, operator.neg),
+    _single("not", only(Kind.YES_NO), YES_NO, "", operator.not_, np.logical_not),
+    *(_pair(sign, NUMERIC, _comparison_type, test) for sign, test in _COMPARISONS.items()),
+    *(_pair(f"exactly {sign}", _COMPARABLE, _comparison_type, test) for sign, test in _EXACT.items()),
+)
+
+FUNCTIONS = (
+    _rounding(
+        "round",
+        "To the nearest unit; a half goes away from zero.",
+        lambda units, slack, floor: floor(units + (0.5 + slack)),
+    ),
+    _rounding(
+        "round_up", "To a whole unit, away from zero.", lambda units, slack, floor: -floor(slack - units)
+    ),
+    _rounding(
+        "round_down", "To a whole unit, toward zero.", lambda units, slack, floor: floor(units + slack)
+    ),
+    _single(
+        "floor",
+        PLAIN,
+        common_type,
+        "The whole number at or below the value.",
+        lambda value: float(math.floor(value + SLACK)),
+        lambda value: np.floor(value + SLACK),
+    ),
+    _single(
+        "ceiling",
+        PLAIN,
+        common_type,
+        "The whole number at or above the value.",
+        lambda value: float(math.ceil(value - SLACK)),
+        lambda value: np.ceil(value - SLACK),
+    ),
+    _single("abs", NUMERIC, common_type, "The value without its sign.", abs, np.abs),
+    _single(
+        "exp",
+        PLAIN,
+        NUMBER,
+        "e raised to the value.",
+        lambda value: math.pow(math.e, value),
+        lambda value: np.float_power(math.e, value),
+    ),
+    _single("ln", PLAIN, NUMBER, "The natural logarithm.", _logarithm, np.log),
+    Function(
+        "normal_quantile",
+        (Parameter("share", PLAIN),),
+        NUMBER,
+        "How many standard deviations from the mean lies the point with this share of a normal curve below it.",
+        _normal_quantile,
+        None,
+    ),
+)

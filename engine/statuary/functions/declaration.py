@@ -1,0 +1,53 @@
+"""What a built-in function says about itself."""
+
+from collections.abc import Callable, Sequence
+from itertools import count
+from typing import Any, NamedTuple
+
+from statuary.values.kinds import Kind, Type
+
+REQUIRED: Any = object()
+
+_codes: dict[str, int] = {}
+_next_code = count()
+
+
+def choice_code(choice: str) -> int:
+    """The number that stands for a choice in a column. It holds for the life of the process."""
+    return _codes[choice] if choice in _codes else _codes.setdefault(choice, next(_next_code))
+
+
+class Mismatch(Exception):
+    """The types of the arguments do not go together. The message says what to do."""
+
+
+class Parameter(NamedTuple):
+    name: str
+    kinds: frozenset[Kind]
+    default: Any = REQUIRED
+    choices: tuple[str, ...] = ()
+
+
+class Function(NamedTuple):
+    """`one` takes single values and raises ValueError outside its domain. `many` takes columns mixed with
+    single values and gives NaN there instead. The two agree to the last bit. Without `many`, `one` is called
+    once for each distinct set of arguments.
+    """
+
+    name: str
+    parameters: tuple[Parameter, ...]
+    result: Type | Callable[[Sequence[Type]], Type]
+    help: str
+    one: Callable[..., Any]
+    many: Callable[..., Any] | None
+    plain: bool = False  # `many` can fail only by a floating-point error, which NumPy reports for nothing
+    work: int = 1  # its cost against the limit on work, an addition being 1
+
+    @property
+    def signature(self) -> str:
+        names = (each.name if each.default is REQUIRED else f"[{each.name}]" for each in self.parameters)
+        return f"{self.name}({', '.join(names)})"
+
+
+def only(*kinds: Kind) -> frozenset[Kind]:
+    return frozenset(kinds)

@@ -1,0 +1,138 @@
+"""Checks whole folders of law: every version of every file, and that every clause is accounted for."""
+
+from collections.abc import Iterator, Sequence
+from functools import partial
+from pathlib import Path
+from typing import NamedTuple
+
+from statuary import limits
+from statuary.check.graph import Graph
+from statuary.errors import StatuaryError
+from statuary.golden.examples import examples_of, graph_for
+from statuary.language.source import Diagnostic, RuleError
+from statuary.law.in_force import Law
+from statuary.law.library import Library, RuleFile
+from statuary.law.registers import Statute, parse_register
+from statuary.rule import graph_of
+
+
+class Audit(NamedTuple):
+    rule_files: int
+    registers: int
+    clauses: int
+    faults: list[str]
+
+
+def files_in(library: Library, names: Sequence[str], suffixes: Sequence[str] = (".rule",)) -> list[Path]:
+    """The files that some paths or ids stand for. With none: the user's library if there is one, or ours."""
+    shelf = library.shelves[0]
+    paths: list[Path] = []
+    for name in names or [shelf.rules, shelf.statutes]:
+        path = Path(name)
+        if path.is_dir():
+            found = [each.resolve() for each in sorted(path.rglob("*")) if _is_law(each, path, suffixes)]
+            if names and not found:
+                raise StatuaryError(f"There is no .rule file in {name}. Name a folder of rules, or one file.")
+            paths += found
+        else:
+            paths.append(path.resolve() if path.is_file() else library.locate(name)[0])
+    return list(dict.fromkeys(paths))
+
+
+def _is_law(path: Path, top: Path, suffixes: Sequence[str]) -> bool:
+    is_hidden = any(part.startswith(".") for part in path.relative_to(top).parts)
+    return path.suffix in suffixes and path.name != "pyproject.toml" and not is_hidden
+
+
+def audit(folder: str | None, names: Sequence[str]) -> Audit:
+    library = Library(folder)
+    paths = files_in(library, names, (".rule", ".toml"))
+    diagnostics: list[Diagnostic] = []
+    others: list[str] = []
+    statutes: dict[str, Statute] = {}
+    cited: set[tuple[str, str]] = set()
+    for path in paths:
+        try:
+            if path.suffix == ".toml":
+                statute = _register(library, path)
+                statutes[statute.id] = statute
+                continue
+            for graph in _graphs(library, library.open(path), diagnostics, others):
+                cited |= {(each.register, each.clause) for each in graph.law.cited}
+                # The user's own registers are checked with the rules that cite them.
+                if graph.timeline.file.path == path:
+                    statutes |= {
+                        each.id: each for each in graph.timeline.statutes if _is_beside(library, each, path)
+                    }
+        except StatuaryError as error:
+            _note(error, diagnostics, others)
+
+    # A file that could not be read may cite anything, so coverage is judged only when all else is right.
+    if not diagnostics and not others:
+        if any(_uncovered(each, cited) for each in statutes.values()):
+            cited |= _cited_anywhere(library)
+        diagnostics += [fault for each in statutes.values() for fault in _uncovered(each, cited)]
+    faults = [*map(str, RuleError(diagnostics).diagnostics), *dict.fromkeys(others)]
+    clauses = sum(len(each.citations) for each in statutes.values())
+    return Audit(sum(path.suffix != ".toml" for path in paths), len(statutes), clauses, faults)
+
+
+def _note(error: StatuaryError, diagnostics: list[Diagnostic], others: list[str]) -> None:
+    if isinstance(error, RuleError):
+        diagnostics += error.diagnostics
+    else:
+        others.append(str(error))
+
+
+def _register(library: Library, path: Path) -> Statute:
+    top = library.shelf_of(path).statutes
+    inside = path.relative_to(top) if path.is_relative_to(top) else Path(path.name)
+    source = library.read(path, limits.RULE_FILE_BYTES)
+    return parse_register(inside.as_posix().removesuffix(".toml"), source.name, source.text)
+
+
+def _is_beside(library: Library, statute: Statute, rule_path: Path) -> bool:
+    return (library.shelf_of(rule_path).statutes / f"{statute.id}.toml").is_file()
+
+
+def _graphs(
+    library: Library, file: RuleFile, diagnostics: list[Diagnostic], others: list[str]
+) -> Iterator[Graph]:
+    """The file under each of its versions, and as each of its examples sets it up."""
+    document = file.document
+    if document.kind == "amendment":
+        amended = dict.fromkeys(each.rule.value for each in document.sections)
+        trials = [partial(graph_of, library, rule, amend=[file.path]) for rule in amended]
+    else:
+        versions = Law(library).timeline(file).editions
+        bills = [name for name, edition in versions.items() if edition.is_bill]
+        trials = [partial(graph_of, library, file.path, name) for name in (None, *bills)]
+    try:
+        trials += [partial(graph_for, library, file, each) for each in examples_of(file)]
+    except RuleError as error:
+        diagnostics += error.diagnostics
+    for trial in trials:
+        try:
+            yield trial()
+        except StatuaryError as error:
+            _note(error, diagnostics, others)
+
+
+def _cited_anywhere(library: Library) -> set[tuple[str, str]]:
+    """A clause may be cited by a file that was not named."""
+    graphs = []
+    for rule_id in library.rule_ids():
+        try:
+            graphs += _graphs(library, library.open(rule_id), [], [])
+        except StatuaryError:
+            continue
+    return {(each.register, each.clause) for graph in graphs for each in graph.law.cited}
+
+
+def _uncovered(statute: Statute, cited: set[tuple[str, str]]) -> list[Diagnostic]:
+    remedy = 'Cite it in a rule, or say why there is nothing to compute: not_computed = "...".'
+    return [
+        Diagnostic(statute.span_of(each.id), f"No rule cites clause {each.id}. {remedy}")
+        for each in statute.register.clause
+        if not each.not_computed and (statute.id, each.id) not in cited
+    ]

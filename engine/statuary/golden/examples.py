@@ -1,0 +1,141 @@
+"""Runs the examples in a rule file."""
+
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from statuary.check.graph import Graph, Op, Stage, walk
+from statuary.errors import StatuaryError
+from statuary.evaluate.results import ERROR, INELIGIBLE, OK, Result, message_of
+from statuary.language import syntax
+from statuary.language.document import parse_examples
+from statuary.law.library import Library, RuleFile
+from statuary.rule import Rule, graph_of
+from statuary.values.kinds import MONEY, NUMERIC, Kind, Type
+from statuary.values.showing import show, to_python
+
+# Only for what floats lose, so that a figure exactly half a unit from ours counts as rounding to it.
+_FLOAT_SLACK = 1e-9
+
+
+class Finding(NamedTuple):
+    """One expectation, beside what the rule gave."""
+
+    expectation: syntax.Expectation
+    subject: str
+    expected: str
+    found: str
+    gap: str
+    passed: bool
+
+
+class Outcome(NamedTuple):
+    file: RuleFile
+    example: syntax.Example
+    findings: tuple[Finding, ...]
+    fault: StatuaryError | None = None  # the example could not be run at all
+
+    @property
+    def passed(self) -> bool:
+        return self.fault is None and all(each.passed for each in self.findings)
+
+    @property
+    def report(self) -> str:
+        misses = (
+            f"{each.expectation.span.place}: expected {each.subject} {each.expected}, and found {each.found}"
+            for each in self.findings
+            if not each.passed
+        )
+        return str(self.fault) if self.fault else "\n".join(misses)
+
+
+def examples_of(file: RuleFile) -> tuple[syntax.Example, ...]:
+    return parse_examples(file.document.example_blocks)
+
+
+def graph_for(
+    library: Library, file: RuleFile, example: syntax.Example, amend: Sequence[str | Path] = ()
+) -> Graph:
+    """The rule as the example sets it up. Each formula that it expects a value of is an output: #0, #1, ..."""
+    settings = dict(example.settings)
+    rule: str | Path = file.path
+    amendments: list[str | Path] = []
+    if file.document.kind == "amendment":
+        rule, amendments = library.path_of(file.document.sections[0].rule)[0], [file.path]
+    for word, value in example.settings:
+        if word in ("rule", "amendment"):
+            path = library.path_of(syntax.Literal(example.span, Type(Kind.TEXT), value))[0]
+            rule, amendments = (path, amendments) if word == "rule" else (rule, [*amendments, path])
+    readings = dict(value.split("=") for word, value in example.settings if word == "reading")
+    probes = [each.subject for each in example.expectations if each.subject]
+    return graph_of(
+        library, rule, settings.get("version"), [*amendments, *amend], readings, settings.get("date"), probes
+    )
+
+
+def run_example(
+    library: Library, file: RuleFile, example: syntax.Example, amend: Sequence[str | Path] = ()
+) -> Outcome:
+    try:
+        graph = graph_for(library, file, example, amend)
+    except StatuaryError as fault:
+        return Outcome(file, example, (), fault)
+    if not example.given and all(each.kind == "value" for each in example.expectations):
+        graph = _without_a_case(graph)
+    rule = Rule(graph)
+    result = rule.calc(**dict(example.given))
+    types = {each.name: each.type for each in rule.outputs}
+    return Outcome(file, example, tuple(_findings(example, result, types)))
+
+
+def _without_a_case(graph: Graph) -> Graph:
+    """An example with no inputs tests values alone, and is asked only for the inputs that those read."""
+    probes = tuple(each for each in graph.outputs if each.name.startswith("#"))
+    read = {
+        node.data for node in walk([graph.version, *(each.node for each in probes)]) if node.op is Op.INPUT
+    }
+    conditions = tuple(each for each in graph.conditions if each.stage is Stage.INPUT and each.input in read)
+    return graph._replace(outputs=probes, conditions=conditions)
+
+
+def _findings(example: syntax.Example, result: Result, types: dict[str, Type]) -> Iterator[Finding]:
+    said = f"{result.status}: {message_of(result)}" if result.reasons else "an answer"
+    probes = (name for name in types if name.startswith("#"))
+    for each in example.expectations:
+        if each.kind == "value":
+            name = next(probes)
+            yield _compared(each, types[name], result.outputs[name] if result.status == OK else None, said)
+        elif each.kind == "ineligible":
+            clauses = [reason.clause or "" for reason in result.reasons]
+            cited = all(any(part.strip() in clause for clause in clauses) for part in each.text.split(","))
+            wanted = f"ineligible under {each.text}" if each.text else "ineligible"
+            yield Finding(each, "the status", wanted, said, "", result.status == INELIGIBLE and cited)
+        elif each.kind == "error":
+            passed = result.status == ERROR and each.text in message_of(result)
+            yield Finding(each, "an error", f'that says "{each.text}"', said, "", passed)
+        else:
+            warned = any(each.text in warning for warning in result.warnings)
+            passed = result.status != ERROR and warned == (each.kind == "warning")
+            found = said if result.status == ERROR else " ".join(result.warnings) or "no warning"
+            subject = "a warning" if each.kind == "warning" else "no warning"
+            yield Finding(each, subject, f'that says "{each.text}"', found, "", passed)
+
+
+def _compared(expectation: syntax.Expectation, found_type: Type, found: Any, said: str) -> Finding:
+    subject, figure = expectation.subject, expectation.figure
+    assert subject and figure
+    finding = Finding(expectation, subject.span.one_line, figure.span.text, said, "", False)
+    if found is None:
+        return finding
+    if isinstance(figure, syntax.Name) or figure.type.kind not in NUMERIC or found_type.kind not in NUMERIC:
+        wanted = figure.text if isinstance(figure, syntax.Name) else to_python(figure.type, figure.value)
+        shown = show(found_type, found) if found_type.kind is Kind.YES_NO else str(found)
+        return finding._replace(found=shown, passed=type(found) is type(wanted) and found == wanted)
+    gap = found - figure.value
+    passed = abs(gap) <= expectation.tolerance + _FLOAT_SLACK + 1e-15 * abs(found)
+    if (found_type == MONEY) != (figure.type == MONEY):
+        return finding._replace(found=f"{found_type}, {show(found_type, found)}")
+    shown = show(figure.type, found)
+    return finding._replace(
+        found=shown if passed else f"{shown} ({found!r})", gap=show(figure.type, gap), passed=passed
+    )

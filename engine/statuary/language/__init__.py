@@ -1,0 +1,1 @@
+"""Rule files as text: the grammar, the syntax tree and diagnostics."""

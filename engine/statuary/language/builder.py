@@ -1,0 +1,332 @@
+"""Turns what Lark recognises into syntax nodes. Each method is named after a rule of the grammar."""
+
+import re
+from collections.abc import Callable
+from datetime import date
+from typing import Any
+
+from lark import Token, Transformer, v_args
+
+from statuary.errors import suggest
+from statuary.language import syntax
+from statuary.language.source import Span, problem
+from statuary.language.syntax import Expression, Literal, Name
+from statuary.values import kinds
+from statuary.values.kinds import Kind, Type
+
+_UNWRITTEN = (Kind.CHOICE, Kind.LIST, Kind.TABLE)
+_TYPE_NAMES = {kind.value: Type(kind) for kind in Kind if kind not in _UNWRITTEN}
+_FIRST_YEAR, _LAST_YEAR = 1900, 2299
+_LONGEST_NUMBER = 40
+
+
+@v_args(inline=True)
+class Builder(Transformer[Token, Any]):
+    statement: Span  # the text being parsed, which tokens count their positions from
+    parse_expression: Callable[[Span], Expression]
+
+    def _span(self, token: Token) -> Span:
+        start = self.statement.start + (token.start_pos or 0)
+        return Span(self.statement.source, start, start + len(token))
+
+    def _own_name(self, token: Token) -> Name:
+        if "." in token:
+            raise problem(self._span(token), "A new name cannot have a dot in it. Use an underscore.")
+        return self.name(token)
+
+    def _text(self, token: Token | None) -> str:
+        return " ".join(token[1:-1].split()) if token else ""
+
+    def _day(self, token: Token) -> int:
+        year, month, day = map(int, token.split("-"))
+        if not _FIRST_YEAR <= year <= _LAST_YEAR:
+            raise problem(self._span(token), f"Dates run from {_FIRST_YEAR} through {_LAST_YEAR}.")
+        try:
+            return date(year, month, day).toordinal()
+        except ValueError:
+            raise problem(self._span(token), "There is no such date. Write year-month-day.") from None
+
+    def _message(self, token: Token) -> syntax.Message:
+        source, start, _ = self._span(token)
+        parts: list[str | Expression] = []
+        for part in re.finditer(r"\{([^{}]*)\}|[^{}]+|.", token[1:-1]):
+            span = Span(source, start + 1 + part.start(), start + 1 + part.end())
+            if part[0] in "{}":
+                raise problem(span, "This brace has no partner. A value in a message is written {name}.")
+            if part[1] is None:
+                parts.append(re.sub(r"\s+", " ", part[0]))
+            else:
+                parts.append(self.parse_expression(Span(source, span.start + 1, span.end - 1)))
+        return tuple(parts)
+
+    def _cites(self, token: Token | None) -> tuple[syntax.Cite, ...]:
+        if token is None:
+            return ()
+        parts = (each.rpartition(":") for each in token[1:-1].split(","))
+        span = self._span(token)
+        return tuple(
+            syntax.Cite(span, register.strip() or None, clause.strip()) for register, _, clause in parts
+        )
+
+    def __default__(self, rule: str, children: list[Any], meta: Any) -> Any:
+        if rule.startswith("_"):
+            return super().__default__(rule, children, meta)  # type: ignore[no-untyped-call]
+        return tuple(children)
+
+    # Headings
+
+    def language(self, number: Token) -> syntax.Heading:
+        return syntax.Heading(self.statement, "language", str(number))
+
+    def title(self, kind: tuple[Token], text: Token) -> syntax.Heading:
+        return syntax.Heading(self.statement, "title", (str(kind[0]), self._text(text)))
+
+    def statute(self, register: Token, name: Token | None) -> syntax.Heading:
+        return syntax.Heading(self.statement, "statute", self.literal(register), self._maybe(name))
+
+    def extends(self, rule: Token, version: Token | None) -> syntax.Heading:
+        return syntax.Heading(self.statement, "extends", self.literal(rule), self._maybe(version))
+
+    def law_date(self, value: Expression) -> syntax.Heading:
+        return syntax.Heading(self.statement, "law as of", value)
+
+    def amends(self, rule: Token, effective: Token | None) -> syntax.Section:
+        return syntax.Section(self.statement, self.literal(rule), self._day(effective) if effective else None)
+
+    def _maybe(self, token: Token | None) -> Name | None:
+        return self._own_name(token) if token else None
+
+    # Statements
+
+    def change(self, action: tuple[Token] | None, citation: Token | None, statement: Any) -> syntax.Change:
+        return syntax.Change(self.statement, action == ("replace",), self._cites(citation), statement)
+
+    def strike(self, target: Token) -> syntax.Change:
+        if target.type == "CITATION":
+            return syntax.Change(self.statement, False, self._cites(target), syntax.Strike(None))
+        return syntax.Change(self.statement, False, (), syntax.Strike(self.name(target)))
+
+    def strike_version(self, name: Token) -> syntax.Change:
+        return syntax.Change(self.statement, False, (), syntax.Strike(self.name(name), is_version=True))
+
+    def input(self, name: Token, written: Any, bounds: Any, fallback: Any, help: Token) -> syntax.Input:
+        value_type, folders = (written, ()) if isinstance(written, Type) else (Type(Kind.CHOICE), written)
+        default = None if isinstance(fallback, Token) else fallback
+        optional = fallback is not None
+        return syntax.Input(
+            self._own_name(name), value_type, folders, bounds, default, optional, self._text(help)
+        )
+
+    def bound(self, word: Token, limit: Literal) -> tuple[str, Literal]:
+        return str(word), limit
+
+    def reading(self, name: Token, choices: tuple[Token, ...], help: Token) -> syntax.Reading:
+        return syntax.Reading(self._own_name(name), self.choice_type(choices), self._text(help))
+
+    def definition(
+        self, output: Token | None, name: Token, parameters: Any, written: Any, body: Any, help: Token | None
+    ) -> syntax.Definition:
+        own = self._own_name(name)
+        return syntax.Definition(own, parameters or (), written, body, bool(output), self._text(help))
+
+    def needs(self, name: Token, parameters: Any, written: Type, help: Token) -> syntax.Definition:
+        body = syntax.Fail(self.statement, (f"{name} is left to the files that extend this one.",))
+        return syntax.Definition(
+            self._own_name(name), parameters or (), written, body, False, self._text(help), True
+        )
+
+    def parameter(self, name: Token, written: Type) -> syntax.Parameter:
+        return syntax.Parameter(self._own_name(name), written)
+
+    def exception(self, name: Token, value: Expression, when: Expression) -> syntax.Notwithstanding:
+        return syntax.Notwithstanding(self.name(name), value, when)
+
+    def require(self, test: Expression, message: Token) -> syntax.Condition:
+        return syntax.Condition("require", test, self._message(message))
+
+    def check(self, name: Token, test: Expression, message: Token) -> syntax.Condition:
+        return syntax.Condition("check", test, self._message(message), self.name(name))
+
+    def warn(self, message: Token, test: Expression | None) -> syntax.Condition:
+        return syntax.Condition("warn", test, self._message(message))
+
+    def use(self, rule: Token, version: Token | None, name: Token, when: Any, bindings: Any) -> syntax.Use:
+        return syntax.Use(
+            self._own_name(name), self.literal(rule), self._maybe(version), when, bindings or ()
+        )
+
+    def schedule(self, name: Token, variable: Token, ends: tuple[Expression, ...]) -> syntax.Schedule:
+        return syntax.Schedule(self._own_name(name), self._range(variable, ends))
+
+    def version(self, name: Token, amends: Token | None, standing: Any, assumed: Any) -> syntax.Version:
+        again, first, last = standing or (None, None, None)
+        first_day, last_day = (self._day(token) if token else None for token in (first, last))
+        if first_day and last_day and last_day < first_day:
+            raise problem(self._span(last), "This version ends before it begins. Correct one of its dates.")
+        reason = self._text(assumed[0]) if assumed else None
+        return syntax.Version(
+            self._own_name(name), self._maybe(amends), first_day, last_day, bool(again), reason
+        )
+
+    # Types
+
+    def named_type(self, name: Token) -> Type:
+        if name not in _TYPE_NAMES:
+            remedy = suggest(name, _TYPE_NAMES, f"Use one of {', '.join(_TYPE_NAMES)}, or choices: a | b.")
+            raise problem(self._span(name), f"There is no type called {name}. {remedy}")
+        return _TYPE_NAMES[name]
+
+    def list_type(self, word: Token, item: Token) -> Type:
+        if word not in ("list", "table") or self.named_type(item).kind not in kinds.ORDERED:
+            span = self._span(word).through(self._span(item))
+            raise problem(span, "Write list of, or table of, and then money, rate, years, number or date.")
+        return Type(Kind(word), item=self.named_type(item), keys=(kinds.NUMBER,) * (word == "table"))
+
+    def choice_type(self, choices: tuple[Token, ...]) -> Type:
+        return Type(Kind.CHOICE, tuple(dict.fromkeys(self._own_name(choice).text for choice in choices)))
+
+    def plan_type(self, *folders: Token) -> tuple[Literal, ...]:
+        return tuple(self.literal(folder) for folder in folders)
+
+    # Expressions
+
+    def literal(self, token: Token) -> Literal:
+        span = self._span(token)
+        match token.type:
+            case "STRING":
+                return Literal(span, kinds.TEXT, self._text(token))
+            case "DATE":
+                return Literal(span, kinds.DATE, self._day(token))
+            case "YES" | "NO":
+                return Literal(span, kinds.YES_NO, token == "yes")
+            case _ if len(token) > _LONGEST_NUMBER:
+                raise problem(span, f"A number can have at most {_LONGEST_NUMBER} characters.")
+            case "MONEY":
+                return Literal(span, kinds.MONEY, float(token[1:].replace(",", "")))
+            case "PERCENT":
+                return Literal(span, kinds.RATE, float(f"{token[:-1]}e-2"))
+        return Literal(span, kinds.NUMBER, float(token))
+
+    def negative(self, sign: Token, literal: Literal) -> Literal:
+        span = self._span(sign).through(literal.span)
+        if literal.type.kind not in kinds.NUMERIC:
+            raise problem(span, "Only a number can be negative. Take out the minus sign.")
+        return Literal(span, literal.type, -literal.value)
+
+    def name(self, token: Token) -> Name:
+        return Name(self._span(token), str(token))
+
+    def binary(self, left: Expression, operator: Token, right: Expression) -> Expression:
+        return syntax.Operation(left.span.through(right.span), str(operator), (left, right))
+
+    def unary(self, operator: Token, operand: Expression) -> Expression:
+        name = "negative" if operator == "-" else "not"
+        return syntax.Operation(self._span(operator).through(operand.span), name, (operand,))
+
+    def one_of(self, subject: Expression, *rest: Any) -> Expression:
+        return syntax.Operation(subject.span.through(self._span(rest[-1])), "in", (subject, *rest[2::2]))
+
+    def conditional(
+        self, word: Token, test: Expression, then: Expression, otherwise: Expression
+    ) -> Expression:
+        return syntax.Conditional(self._span(word).through(otherwise.span), test, then, otherwise)
+
+    def fail(self, word: Token, message: Token) -> Expression:
+        return syntax.Fail(self._span(word).through(self._span(message)), self._message(message))
+
+    def bracketed(self, opening: Token, inner: Expression, closing: Token) -> Expression:
+        return inner._replace(span=self._span(opening).through(self._span(closing)))
+
+    def call(self, function: Token, *rest: Any) -> Expression:
+        *arguments, closing = rest
+        named = tuple(each for each in arguments if isinstance(each, syntax.Binding))
+        plain = tuple(arguments[: len(arguments) - len(named)])
+        span = self._span(function).through(self._span(closing))
+        if any(isinstance(each, syntax.Binding) for each in plain):
+            raise problem(span, "Put the values that are given by name after all the others.")
+        return syntax.Call(span, self.name(function), plain, named)
+
+    def binding(self, name: Token, value: Expression) -> syntax.Binding:
+        return syntax.Binding(self.name(name), value)
+
+    named_argument = binding
+
+    def _range(self, variable: Token, ends: tuple[Expression, ...]) -> syntax.Range:
+        return syntax.Range(self._own_name(variable), ends[0], ends[1] if len(ends) > 1 else None)
+
+    def each(
+        self, function: Token, value: Any, variable: Token, ends: Any, where: Any, close: Token
+    ) -> Expression:
+        span = self._span(function).through(self._span(close))
+        return syntax.Each(span, self.name(function), value, self._range(variable, ends), where)
+
+    def what_if(self, value: Expression, bindings: tuple[syntax.Binding, ...]) -> Expression:
+        return syntax.WhatIf(value.span.through(bindings[-1].value.span), value, bindings)
+
+    def assumed(self, value: Expression, reason: tuple[Token]) -> Expression:
+        return syntax.Assumed(value.span.through(self._span(reason[0])), value, self._text(reason[0]))
+
+    def by_date(self, word: Token, *cases: tuple[Token, Expression]) -> Expression:
+        span = self._span(word).through(cases[-1][1].span)
+        return syntax.ByDate(span, tuple((self.literal(day), value) for day, value in cases))
+
+    def by_choice(self, word: Token, subject: Token, *rest: Any) -> Expression:
+        *written, otherwise = rest
+        cases = tuple((tuple(map(self.name, case[:-1])), case[-1]) for case in written)
+        span = self._span(word).through((otherwise or cases[-1][1]).span)
+        return syntax.ByChoice(span, self.name(subject), cases, otherwise)
+
+    def table(self, word: Token, path: Token, column: Token | None, between: Any, reason: Any) -> Expression:
+        span = self._span(word).through(self._span(between[0] if between else column or path))
+        table = syntax.TableFile(
+            span, self.literal(path), self._text(column) or None, between and str(between[0])
+        )
+        return self.assumed(table, reason) if reason else table
+
+    # Examples
+
+    def published(self, title: Token, source: Token) -> syntax.Example:
+        return syntax.Example(self.statement, self._text(title), True, self._text(source))
+
+    def derived(self, title: Token, method: Token | None) -> syntax.Example:
+        return syntax.Example(self.statement, self._text(title), False, self._text(method))
+
+    def givens(self, *pairs: tuple[Token, Literal | Name]) -> syntax.Heading:
+        given = [(str(name), " ".join(value.span.text.strip('"').split())) for name, value in pairs]
+        return syntax.Heading(self.statement, "given", given)
+
+    def like(self, title: Token) -> syntax.Heading:
+        return syntax.Heading(self.statement, "like", self._text(title))
+
+    def settings(self, *settings: tuple[Token, ...]) -> syntax.Heading:
+        pairs = [(str(word), "".join(rest).strip('"')) for word, *rest in settings]
+        return syntax.Heading(self.statement, "under", pairs)
+
+    def nearest(self, unit: Literal) -> tuple[Literal, None]:
+        return unit, None
+
+    def expect_value(self, subject: Expression, figure: Literal | Name, tolerance: Any) -> syntax.Expectation:
+        expectation = syntax.Expectation(self.statement, "value", "", subject, figure)
+        if isinstance(figure, Name) or figure.type.kind not in kinds.NUMERIC:
+            return expectation
+        if tolerance is None:
+            decimals = len(figure.span.text.rstrip("%").partition(".")[2])
+            unit = 10.0 ** -(decimals + 2 * (figure.type == kinds.RATE))
+            return expectation._replace(tolerance=unit / 2 if decimals else 0.0)
+        size, reason = tolerance
+        if size.type.kind not in kinds.NUMERIC:
+            raise problem(size.span, "A tolerance is an amount, a number or a percentage.")
+        if reason is None:
+            return expectation._replace(tolerance=size.value / 2)
+        is_share = size.type == kinds.RATE and figure.type != kinds.RATE
+        margin = size.value * abs(figure.value) if is_share else size.value
+        return expectation._replace(tolerance=margin, text=self._text(reason))
+
+    def expect_ineligible(self, citation: Token | None) -> syntax.Expectation:
+        return syntax.Expectation(self.statement, "ineligible", citation[1:-1] if citation else "")
+
+    def expect_error(self, text: Token) -> syntax.Expectation:
+        return syntax.Expectation(self.statement, "error", self._text(text))
+
+    def expect_warning(self, no: Token | None, text: Token) -> syntax.Expectation:
+        return syntax.Expectation(self.statement, "no warning" if no else "warning", self._text(text))

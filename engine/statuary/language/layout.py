@@ -1,0 +1,55 @@
+"""Cuts a file into statements: a line, and the lines indented deeper under it."""
+
+import re
+from typing import NamedTuple
+
+from statuary.language.source import Source, Span
+from statuary.language.syntax import Block
+
+_HEADING = re.compile(r"((replace|insert)\s+)?(\[[^\]]*\]\s*)?(version|example|schedule|amends)\s")
+_CONTINUATION = re.compile(r"\)|(then|else)\b")
+_DEEPEST_HEADING = 3  # amends, version, schedule
+
+
+class _Line(NamedTuple):
+    indent: int
+    start: int
+    text: str
+
+
+def blocks(source: Source) -> tuple[Block, ...]:
+    lines = []
+    for start, text in zip(source.line_starts, source.text.split("\n"), strict=False):
+        content = text.lstrip()
+        if content and not content.startswith("#"):
+            margin = text[: len(text) - len(content)]
+            lines.append(_Line(len(margin.expandtabs(4)), start + len(margin), content.rstrip()))
+    return _group(source, lines, 0)
+
+
+def _group(source: Source, lines: list[_Line], depth: int) -> tuple[Block, ...]:
+    groups: list[list[_Line]] = []
+    for line in lines:
+        if groups and (line.indent > groups[-1][0].indent or _CONTINUATION.match(line.text)):
+            groups[-1].append(line)
+        else:
+            groups.append([line])
+    return tuple(_block(source, group, depth) for group in groups)
+
+
+def _block(source: Source, lines: list[_Line], depth: int) -> Block:
+    is_heading = depth < _DEEPEST_HEADING and _HEADING.match(lines[0].text)
+    own = _heading_length(lines) if is_heading else len(lines)
+    last = lines[own - 1]
+    span = Span(source, lines[0].start, last.start + len(last.text))
+    return Block(span, _group(source, lines[own:], depth + 1))
+
+
+def _heading_length(lines: list[_Line]) -> int:
+    """A heading runs on past a line that ends in a comma or within quotation marks."""
+    quotes = 0
+    for length, line in enumerate(lines, 1):
+        quotes += line.text.count('"')
+        if quotes % 2 == 0 and not line.text.endswith(","):
+            return length
+    return len(lines)

@@ -1,0 +1,271 @@
+"""The syntax tree. Every node keeps the span that it was written in."""
+
+from typing import Any, NamedTuple, TypeAlias
+
+from statuary.language.source import Source, Span
+from statuary.values.kinds import Type
+
+LAW_DATE = "law_date"
+
+
+class Literal(NamedTuple):
+    span: Span
+    type: Type
+    value: Any
+
+
+class Name(NamedTuple):
+    """A name, perhaps reached through other files: `plan.member_rate`."""
+
+    span: Span
+    text: str
+
+
+class Binding(NamedTuple):
+    name: Name
+    value: "Expression"
+
+
+class Call(NamedTuple):
+    span: Span
+    function: Name
+    arguments: tuple["Expression", ...]
+    named: tuple[Binding, ...] = ()
+
+
+class Operation(NamedTuple):
+    span: Span
+    operator: str
+    operands: tuple["Expression", ...]
+
+
+class Conditional(NamedTuple):
+    span: Span
+    test: "Expression"
+    then: "Expression"
+    otherwise: "Expression"
+
+
+class ByDate(NamedTuple):
+    span: Span
+    cases: tuple[tuple[Literal, "Expression"], ...]
+
+
+class ByChoice(NamedTuple):
+    span: Span
+    subject: Name
+    cases: tuple[tuple[tuple[Name, ...], "Expression"], ...]
+    otherwise: "Expression | None"
+
+
+class Assumed(NamedTuple):
+    span: Span
+    value: "Expression"
+    reason: str
+
+
+class WhatIf(NamedTuple):
+    span: Span
+    value: "Expression"
+    bindings: tuple[Binding, ...]
+
+
+class Range(NamedTuple):
+    """`for year from first to last`, or, with no last, `for pay in first`."""
+
+    variable: Name
+    first: "Expression"
+    last: "Expression | None"
+
+
+class Each(NamedTuple):
+    span: Span
+    function: Name
+    value: "Expression"
+    over: Range
+    where: "Expression | None"
+
+
+Message: TypeAlias = tuple["str | Expression", ...]
+
+
+class Fail(NamedTuple):
+    span: Span
+    message: Message
+
+
+class TableFile(NamedTuple):
+    span: Span
+    path: Literal
+    column: str | None
+    between: str | None  # stepped or interpolated; None asks for an exact row
+
+
+Expression: TypeAlias = (
+    Literal
+    | Name
+    | Call
+    | Operation
+    | Conditional
+    | ByDate
+    | ByChoice
+    | Assumed
+    | WhatIf
+    | Each
+    | Fail
+    | TableFile
+)
+
+
+class Input(NamedTuple):
+    name: Name
+    type: Type
+    plan_folders: tuple[Literal, ...]
+    bounds: tuple[tuple[str, Literal], ...]
+    default: Expression | None
+    optional: bool
+    help: str
+
+
+class Reading(NamedTuple):
+    name: Name
+    type: Type
+    help: str
+
+
+class Parameter(NamedTuple):
+    name: Name
+    type: Type
+
+
+class Definition(NamedTuple):
+    name: Name
+    parameters: tuple[Parameter, ...]
+    type: Type | None
+    body: Expression
+    is_output: bool
+    help: str
+    is_needed: bool = False  # a library leaves it to the files that extend it
+
+
+class Notwithstanding(NamedTuple):
+    target: Name
+    value: Expression
+    when: Expression
+
+
+class Condition(NamedTuple):
+    kind: str  # require and check speak when the test fails; warn, when it holds
+    test: Expression | None
+    message: Message
+    input: Name | None = None
+
+
+class Use(NamedTuple):
+    name: Name
+    rule: Literal
+    version: Name | None
+    when: Expression | None
+    bindings: tuple[Binding, ...]
+
+
+class Schedule(NamedTuple):
+    name: Name
+    over: Range
+    columns: tuple["Change", ...] = ()
+
+
+class Version(NamedTuple):
+    name: Name
+    amends: Name | None
+    first_day: int | None  # None for a bill
+    last_day: int | None
+    after_lapse: bool
+    assumed: str | None
+    changes: tuple["Change", ...] = ()
+
+
+Named: TypeAlias = Input | Reading | Definition | Use | Schedule
+Statement: TypeAlias = Named | Notwithstanding | Condition
+
+
+class Cite(NamedTuple):
+    span: Span
+    register: str | None  # the short name given by `statute ... as`
+    clause: str
+
+
+class Strike(NamedTuple):
+    name: Name | None  # None strikes the cited clauses
+    is_version: bool = False
+
+
+class Change(NamedTuple):
+    """A statement, with what it does to the text before it. A file's own statements insert."""
+
+    span: Span
+    replaces: bool
+    cites: tuple[Cite, ...]
+    statement: Statement | Version | Strike
+
+    @property
+    def is_about_versions(self) -> bool:
+        statement = self.statement
+        return isinstance(statement, Version) or isinstance(statement, Strike) and statement.is_version
+
+
+class Heading(NamedTuple):
+    """A line that describes the file: its language, title, statute, base or date."""
+
+    span: Span
+    keyword: str
+    value: Any
+    name: Name | None = None
+
+
+class Section(NamedTuple):
+    """The changes that an amendment makes to one file."""
+
+    span: Span
+    rule: Literal
+    effective: int | None
+    changes: tuple[Change, ...] = ()
+
+
+class Expectation(NamedTuple):
+    span: Span
+    kind: str  # value, ineligible, error, warning or no warning
+    text: str = ""
+    subject: Expression | None = None
+    figure: Literal | Name | None = None
+    tolerance: float = 0.0
+
+
+class Example(NamedTuple):
+    span: Span
+    title: str
+    published: bool
+    source: str
+    given: tuple[tuple[str, str], ...] = ()
+    settings: tuple[tuple[str, str], ...] = ()  # version, rule, amendment, date, or reading (name=choice)
+    expectations: tuple[Expectation, ...] = ()
+
+
+class Block(NamedTuple):
+    """A statement's text, and the statements indented under it if it is a heading."""
+
+    span: Span
+    children: tuple["Block", ...]
+
+
+class Document(NamedTuple):
+    source: Source
+    kind: str  # rule, plan, library or amendment
+    title: str
+    title_span: Span
+    statutes: tuple[Heading, ...]
+    extends: Heading | None
+    law_date: Expression | None
+    changes: tuple[Change, ...]
+    sections: tuple[Section, ...]
+    example_blocks: tuple[Block, ...]  # parsed on demand, as pricing has no need of them

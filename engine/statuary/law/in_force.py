@@ -1,0 +1,309 @@
+"""The law in force: a file's text on each date, once its base, its versions and the amendments are applied."""
+
+from collections.abc import Hashable, Iterator, Sequence
+from itertools import pairwise
+from typing import NamedTuple
+
+from statuary import limits
+from statuary.errors import StatuaryError, suggest
+from statuary.language import syntax
+from statuary.language.source import Diagnostic, RuleError, Span, problem
+from statuary.law import text as texts
+from statuary.law import versions
+from statuary.law.library import Library, RuleFile
+from statuary.law.registers import Citation, Statute, parse_register
+from statuary.law.text import Provision, Text
+from statuary.law.versions import EARLIEST, LATEST, Edition, Editions
+
+
+class Period(NamedTuple):
+    days: range
+    edition: Edition | None  # None if the file has no versions
+    text: Text
+
+
+class Piece(NamedTuple):
+    """What one name or statement is over a run of days. None: it is not in the text then."""
+
+    days: range
+    provision: Provision | None
+
+
+class Timeline(NamedTuple):
+    file: RuleFile
+    periods: tuple[Period, ...]  # in order; a day in none of them has no law
+    editions: Editions
+    pinned: bool  # one version was asked for, whatever the date
+    statutes: tuple[Statute, ...]
+    law_date: tuple[RuleFile, syntax.Expression] | None
+    pieces: dict[Hashable, list[Piece]]
+
+    def provisions(self) -> Iterator[tuple[range, Provision]]:
+        for pieces in self.pieces.values():
+            yield from ((piece.days, piece.provision) for piece in pieces if piece.provision)
+
+
+class _Amending(NamedTuple):
+    effective: int
+    file: RuleFile
+    change: syntax.Change
+
+
+class Law:
+    """One state of the law: a library, and the amendments laid over it."""
+
+    def __init__(self, library: Library, amendments: Sequence[RuleFile] = ()) -> None:
+        self.library = library
+        self.amendments = tuple(amendments)
+        self.faults: list[Diagnostic] = []
+        self.timelines: dict[tuple[str, str | None], Timeline] = {}
+        self.cited: set[Citation] = set()
+        self.struck: dict[tuple[str, Hashable], Span] = {}
+        self._amending: dict[str, list[_Amending]] = {}
+        self._statutes: dict[str, Statute] = {}
+        self._extending: list[str] = []
+        self._misses: dict[Span, list[Diagnostic]] = {}
+        self._applied: set[Span] = set()
+        self._changed_by: dict[tuple[str, Hashable], _Amending] = {}
+        for file in amendments:
+            if file.document.kind != "amendment":
+                raise StatuaryError(
+                    f'{file.id} is not an amendment. An amendment is titled: amendment "...".'
+                )
+            for section in file.document.sections:
+                library.path_of(section.rule)
+                changes = [_Amending(section.effective or EARLIEST, file, each) for each in section.changes]
+                self._amending.setdefault(section.rule.value, []).extend(changes)
+
+    def all_faults(self) -> list[Diagnostic]:
+        """An amendment's change may miss in some versions. It is a fault only if it fits none."""
+        missed = (faults for span, faults in self._misses.items() if span not in self._applied)
+        return [*self.faults, *(fault for faults in missed for fault in faults)]
+
+    def idle_amendments(self) -> list[RuleFile]:
+        used = {rule_id for rule_id, _ in self.timelines}
+        return [
+            file
+            for file in self.amendments
+            if not used & {each.rule.value for each in file.document.sections}
+        ]
+
+    def timeline(self, file: RuleFile, version: str | syntax.Name | None = None) -> Timeline:
+        """The file's text on every date, or under the one version that the user or another file names."""
+        key = (file.id, version.text if isinstance(version, syntax.Name) else version)
+        if key not in self.timelines:
+            self.timelines[key] = self._timeline(file, version)
+        return self.timelines[key]
+
+    def _timeline(self, file: RuleFile, version: str | syntax.Name | None) -> Timeline:
+        document = file.document
+        amending = sorted(self._amending.get(file.id, ()), key=lambda each: each.effective)
+        base = self._base(file)
+        editions_from = {
+            day: self._editions(file, amending, day) for day in {EARLIEST, *(a.effective for a in amending)}
+        }
+        editions = editions_from[max(editions_from)]
+        pinned = self._pinned(file, editions, version)
+        edges = {LATEST, *editions_from, *(period.days.start for period in (base.periods if base else ()))}
+        if not pinned:
+            dated = (each.days for group in editions_from.values() for each in versions.enacted(group))
+            edges |= {edge for days in dated for edge in (days.start, days.stop)}
+        if len(edges) > limits.PERIODS:
+            raise problem(
+                document.title_span, f'A file has at most {limits.PERIODS} versions. Use "by date".'
+            )
+
+        periods = []
+        for start, stop in pairwise(sorted(edges)):
+            current = editions if pinned else editions_from[max(day for day in editions_from if day <= start)]
+            dated_editions = [] if pinned else versions.enacted(current)
+            edition = next((each for each in dated_editions if start in each.days), None)
+            if dated_editions and edition is None:
+                continue
+            edition = edition or pinned or versions.latest(current)
+            text = self._inherited(file, base, start)
+            self._rewrite(text, file, file, document.changes)
+            for ancestor in versions.lineage(current, edition) if edition else ():
+                for author, changes in ancestor.steps:
+                    self._rewrite(text, file, author, changes)
+            for each in amending:
+                if each.effective <= start and not each.change.is_about_versions:
+                    self._amend(text, file, each)
+            if document.kind != "library":
+                self.faults += _unmet_needs(file, text)
+            periods.append(Period(range(start, stop), edition, text))
+
+        own_statutes = tuple(self._statute(line) for line in document.statutes)
+        law_date = (file, document.law_date) if document.law_date else base and base.law_date
+        statutes = own_statutes or (base.statutes if base else ())
+        return Timeline(file, tuple(periods), editions, bool(pinned), statutes, law_date, _pieces(periods))
+
+    def _pinned(
+        self, file: RuleFile, editions: Editions, version: str | syntax.Name | None
+    ) -> Edition | None:
+        if isinstance(version, syntax.Name):
+            return versions.existing(editions, version)
+        if version is not None and version not in editions:
+            raise StatuaryError(f"{file.id}: {versions.no_such_version(editions, version)}")
+        return editions[version] if version else None
+
+    def _base(self, file: RuleFile) -> Timeline | None:
+        line = file.document.extends
+        if line is None:
+            return None
+        if file.id in self._extending or len(self._extending) >= limits.FILE_DEPTH:
+            remedy = f"A file cannot extend itself, even through others, nor go more than {limits.FILE_DEPTH} deep."
+            raise problem(line.span, remedy)
+        self._extending.append(file.id)
+        try:
+            base = self.library.named(line.value)
+            if base.document.kind == "amendment":
+                raise problem(line.span, "An amendment cannot be extended. Name the rule that it amends.")
+            last = versions.latest(self._editions(base, (), EARLIEST))
+            return self.timeline(base, line.name or (last.version.name if last else None))
+        finally:
+            self._extending.pop()
+
+    def _inherited(self, file: RuleFile, base: Timeline | None, day: int) -> Text:
+        """The base's text. It cites the new file's own statute wherever that has a clause of the same id."""
+        if base is None:
+            return {}
+        text = next(period.text for period in base.periods if day in period.days)
+        statute = self._statute_called(None, file, file)
+        own = statute.citations if statute else {}
+        inherited = {}
+        for key, provision in text.items():
+            citations = tuple(own.get(each.clause, each) for each in provision.citations)
+            self.cited.update(citations)
+            inherited[key] = provision._replace(citations=citations)
+        return inherited
+
+    def _editions(self, file: RuleFile, amending: Sequence[_Amending], day: int) -> Editions:
+        editions: Editions = {}
+        own = (_Amending(EARLIEST, file, change) for change in file.document.changes)
+        for each in (*own, *amending):
+            if each.effective <= day and each.change.is_about_versions:
+                try:
+                    name = versions.apply(editions, each.change, each.file)
+                    if each.file is not file:
+                        self._claim(file, ("version", name), each)
+                except RuleError as error:
+                    self.faults += error.diagnostics
+        self.faults += versions.date_faults(editions)
+        return editions
+
+    def _rewrite(
+        self, text: Text, file: RuleFile, author: RuleFile, changes: Sequence[syntax.Change]
+    ) -> None:
+        for change in changes:
+            if not change.is_about_versions:
+                try:
+                    self._apply(text, file, author, change, self.citations(change, author, file))
+                except RuleError as error:
+                    self.faults += error.diagnostics
+
+    def _apply(
+        self,
+        text: Text,
+        file: RuleFile,
+        author: RuleFile,
+        change: syntax.Change,
+        citations: tuple[Citation, ...],
+    ) -> list[Hashable]:
+        keys = texts.apply(text, change, citations, author)
+        if isinstance(change.statement, syntax.Strike):
+            self.struck |= {(file.id, key): change.span for key in keys}
+        return keys
+
+    def _amend(self, text: Text, file: RuleFile, amending: _Amending) -> None:
+        change = amending.change
+        statement = change.statement
+        citations = self.citations(change, amending.file, file, text)
+        # Claimed before it is tried, so that a clash is reported as such and not as a missing name.
+        if name := getattr(statement, "name", None):
+            self._claim(file, name.text, amending)
+        elif change.replaces or isinstance(statement, syntax.Strike):
+            for citation in citations:
+                self._claim(file, citation, amending)
+        try:
+            for key in self._apply(text, file, amending.file, change, citations):
+                self._claim(file, key, amending)
+            self._applied.add(change.span)
+        except RuleError as error:
+            self._misses[change.span] = error.diagnostics
+
+    def _claim(self, file: RuleFile, key: Hashable, amending: _Amending) -> None:
+        first = self._changed_by.setdefault((file.id, key), amending)
+        if first.file.path != amending.file.path:
+            message = "Two amendments change the same thing. Merge them, or apply only one."
+            self.faults.append(
+                Diagnostic(amending.change.span, message, ((first.change.span, "The other is here."),))
+            )
+            self._applied.add(amending.change.span)
+
+    def citations(
+        self, change: syntax.Change, author: RuleFile, file: RuleFile, text: Text | None = None
+    ) -> tuple[Citation, ...]:
+        """The clauses that a statement cites. `author` wrote it; `file` is the one that it is part of."""
+        found = []
+        for cite in change.cites:
+            statutes = [self._statute_called(cite.register, each, file) for each in (author, file)]
+            in_text = (each for provision in (text or {}).values() for each in provision.citations)
+            known = {each.clause: each for each in in_text if cite.register is None}
+            for statute in filter(None, reversed(statutes)):
+                known |= statute.citations
+            if cite.clause in known:
+                found.append(known[cite.clause])
+                continue
+            if statutes[0] is None:
+                line = 'statute "folder/name"' + (f" as {cite.register}" if cite.register else "")
+                message = f"No register is named for this citation. Add a line: {line}."
+            else:
+                remedy = suggest(
+                    cite.clause, known, f"Add the clause to {statutes[0].source.name}, or cite another."
+                )
+                message = f"{statutes[0].register.citation} has no clause {cite.clause}. {remedy}"
+            self.faults.append(Diagnostic(cite.span, message))
+        self.cited.update(found)
+        return tuple(found)
+
+    def _statute_called(self, name: str | None, author: RuleFile, file: RuleFile) -> Statute | None:
+        for line in (*author.document.statutes, *file.document.statutes):
+            if (line.name.text if line.name else None) == name:
+                return self._statute(line)
+        return None
+
+    def _statute(self, line: syntax.Heading) -> Statute:
+        register_id = line.value.value
+        if register_id not in self._statutes:
+            source = self.library.register_source(register_id)
+            if source is None:
+                remedy = suggest(
+                    register_id, self.library.register_ids(), f"Write statutes/{register_id}.toml."
+                )
+                raise problem(line.value.span, f"There is no register {register_id}. {remedy}")
+            self._statutes[register_id] = parse_register(register_id, source.name, source.text)
+        return self._statutes[register_id]
+
+
+def _unmet_needs(file: RuleFile, text: Text) -> Iterator[Diagnostic]:
+    for name, provision in text.items():
+        if texts.is_needed(provision):
+            message = f"{file.id} lacks {name}. Define it."
+            yield Diagnostic(file.document.title_span, message, ((provision.span, "It is needed here."),))
+
+
+def _pieces(periods: Sequence[Period]) -> dict[Hashable, list[Piece]]:
+    pieces: dict[Hashable, list[Piece]] = {key: [] for period in periods for key in period.text}
+    for key, own in pieces.items():
+        for period in periods:
+            provision = period.text.get(key)
+            if own and _place(own[-1].provision) == _place(provision):
+                own[-1] = own[-1]._replace(days=range(own[-1].days.start, period.days.stop))
+            else:
+                own.append(Piece(period.days, provision))
+    return pieces
+
+
+def _place(provision: Provision | None) -> Span | None:
+    return provision.span if provision else None

@@ -1,0 +1,103 @@
+"""Registers: what each source says, clause by clause."""
+
+import re
+import tomllib
+from datetime import date
+from functools import lru_cache
+from typing import Annotated, Literal, NamedTuple
+
+from pydantic import BaseModel, ConfigDict, Field, ValidationError
+
+from statuary.errors import suggest
+from statuary.language.source import Diagnostic, RuleError, Source, Span, problem
+
+_Words = Annotated[str, Field(min_length=1)]
+
+
+class Clause(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True)
+
+    id: Annotated[str, Field(pattern=r"^[^\s,:\[\]]+$")]
+    summary: _Words
+    cite: str | None = None  # where the register's pattern does not fit
+    not_computed: str | None = None  # why no rule cites it
+
+
+class Register(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True)
+
+    title: _Words
+    citation: _Words
+    cite_as: str | None = None  # a pattern with {clause} in it
+    kind: Literal["law", "bill", "report"]
+    where: _Words
+    history: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()
+    recorded_through: date
+    clause: Annotated[tuple[Clause, ...], Field(min_length=1)]
+
+
+class Citation(NamedTuple):
+    register: str
+    clause: str
+    text: str
+    summary: str
+
+
+class Statute(NamedTuple):
+    """A register that has been read, with its clauses ready to cite."""
+
+    id: str
+    source: Source
+    register: Register
+    citations: dict[str, Citation]
+
+    def span_of(self, clause: str) -> Span:
+        return _find(self.source, rf"id\s*=\s*[\"']{re.escape(clause)}[\"']")
+
+
+@lru_cache(maxsize=256)
+def parse_register(register_id: str, name: str, text: str) -> Statute:
+    source = Source(name, text)
+    try:
+        register = Register.model_validate(tomllib.loads(text))
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        line = re.search(r"at line (\d+)", str(error))
+        raise problem(
+            source.line_span(int(line[1]) if line else 1), f"This is not valid TOML: {error}"
+        ) from None
+    except ValidationError as error:
+        raise RuleError(
+            _diagnostic(source, each["loc"], each["type"], each["msg"]) for each in error.errors()
+        ) from None
+
+    pattern = register.cite_as or f"{register.citation}, {{clause}}"
+    statute = Statute(register_id, source, register, {})
+    for clause in register.clause:
+        if clause.id in statute.citations:
+            raise problem(
+                statute.span_of(clause.id), f"Two clauses have the id {clause.id}. Give each its own."
+            )
+        cited = clause.cite or pattern.replace("{clause}", clause.id)
+        statute.citations[clause.id] = Citation(register_id, clause.id, cited, clause.summary)
+    return statute
+
+
+def _find(source: Source, pattern: str, skip: int = 0) -> Span:
+    matches = list(re.finditer(pattern, source.text, re.MULTILINE))[skip:]
+    return Span(source, *matches[0].span()) if matches else source.line_span(1)
+
+
+def _diagnostic(source: Source, location: tuple[int | str, ...], kind: str, message: str) -> Diagnostic:
+    field = str(location[-1])
+    in_clause = len(location) > 1 and location[0] == "clause"
+    if in_clause:
+        span = _find(source, r"^\[\[clause\]\]", int(location[1]))
+    else:
+        span = _find(source, rf"^{re.escape(str(location[0]))}\b")
+    if kind == "missing":
+        return Diagnostic(span, f"This {'clause' if in_clause else 'register'} lacks {field}. Add it.")
+    if kind == "extra_forbidden":
+        fields = (Clause if in_clause else Register).model_fields
+        return Diagnostic(span, f"A register has no field {field}. {suggest(field, fields, 'Take it out.')}")
+    return Diagnostic(span, f"{field}: {message}.")
