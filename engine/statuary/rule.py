@@ -106,7 +106,7 @@ class Rule:
         return case, unreadable
 
     def batch(self, columns: Mapping[str, Any]) -> BatchResult:
-        """Answers every row. A single value stands for a whole column; columns that are no input are ignored."""
+        """Answers every row. One value may stand for a column. Columns that are no input are ignored."""
         from statuary.evaluate import batch
         from statuary.values.columns import read_column
 

@@ -24,7 +24,9 @@ class RuleExamples(pytest.File):
         except StatuaryError as error:
             raise self.CollectError(str(error)) from None
         for example in examples:
-            yield ExampleItem.from_parent(self, name=example.title, library=library, file=file, example=example)
+            yield ExampleItem.from_parent(
+                self, name=example.title, library=library, file=file, example=example
+            )
 
 
 class ExampleItem(pytest.Item):

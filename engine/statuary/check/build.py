@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from statuary import limits
 from statuary.check import conditions, loops
-from statuary.check.graph import Condition, Graph, Input, Node, Op, Output, Stage, quoted_nodes, walk
+from statuary.check.graph import Condition, Graph, Input, Node, Op, Output, Stage, walk
 from statuary.check.inputs import missing_message
 from statuary.check.instances import Instance, Key, Scope
 from statuary.check.names import Checker
@@ -97,32 +97,13 @@ def _build(checker: Checker, probes: Sequence[syntax.Expression]) -> Graph | Non
         fires = nodes.negate(nodes.make(Op.GIVEN, YES_NO, data=syntax.LAW_DATE))
         message = missing_message(syntax.LAW_DATE, checker.asked[syntax.LAW_DATE][0].input.help)
         found.append(Condition(Stage.INPUT, fires, (message,), syntax.LAW_DATE, is_missing=True))
-    working = [version, *(node for each in outputs for node in (each.node, each.present))]
-    working += [
-        node
-        for each in found
-        if each.stage is not Stage.INPUT
-        for node in (each.fires, *quoted_nodes(each.message))
-    ]
-    used = walk(working)
-    # An input that this version never reads is accepted, but not demanded.
-    read = {node.data for node in used if node.op in (Op.INPUT, Op.GIVEN)}
-    found = [each for each in found if not each.is_missing or each.input in read]
-    inputs = _inputs(checker, [instance for instance, _ in gathered], found)
+    readings = tuple(checker.readings.values())
+    graph = Graph(timeline, law, (), tuple(outputs), tuple(found), version, readings, "").lenient()
+    inputs = _inputs(checker, [instance for instance, _ in gathered], graph.conditions)
     if checker.faults or law.all_faults():
         return None
-    _check_work(used)
-    fingerprint = law.library.fingerprint(checker.tables_from_soa)
-    return Graph(
-        timeline,
-        law,
-        inputs,
-        tuple(outputs),
-        tuple(found),
-        version,
-        tuple(checker.readings.values()),
-        fingerprint,
-    )
+    _check_work(walk(graph.roots()))
+    return graph._replace(inputs=inputs, fingerprint=law.library.fingerprint(checker.tables_from_soa))
 
 
 def _output(name: str, help: str, node: Node, present: Node, span: Span) -> Output:
@@ -259,7 +240,7 @@ def _inputs(checker: Checker, instances: Sequence[Instance], found: Sequence[Con
             inputs.append(asked[-1].input._replace(required=name in required))
             for other in asked[1:]:
                 if other.input.type != asked[0].input.type:
-                    message = f"{name} is declared as {other.input.type} here, and otherwise elsewhere. Make them agree."
+                    message = f"Two files give {name} different types. Make them agree."
                     checker.faults.append(
                         Diagnostic(other.span, message, ((asked[0].span, "The other is here."),))
                     )
@@ -268,7 +249,7 @@ def _inputs(checker: Checker, instances: Sequence[Instance], found: Sequence[Con
 
 def _check_work(used: Sequence[Node]) -> None:
     """Refuses a rule whose loops, run to their longest, would seem to hang."""
-    turns = {}
+    turns: dict[Node, tuple[Node, float]] = {}
     for node in used:
         if node.op is Op.LOOP:
             known = known_value(node.arguments[0])

@@ -91,7 +91,7 @@ def _stated(checker: Checker, scope: Scope, provision: Provision, active: Node) 
 
 
 def _standing(checker: Checker, scope: Scope, span: Span, applies: Node) -> Iterator[Condition]:
-    """Warnings that the text is a bill, is out of its dates, or may have been amended since it was recorded."""
+    """Warnings that the text is a bill, is out of its dates, or may have been amended since."""
     nodes, instance = checker.nodes, scope.instance
     timeline = instance.timeline
     editions = {
@@ -121,5 +121,6 @@ def _standing(checker: Checker, scope: Scope, span: Span, applies: Node) -> Iter
         if register.kind != "report":
             recorded = nodes.constant(DATE, register.recorded_through.toordinal())
             later = nodes.operate(">", checker.law_date(scope, span), recorded)
-            message = f"{register.citation} is recorded through {register.recorded_through}; later amendments are not recorded."
+            extent = f"{register.citation} is recorded through {register.recorded_through}"
+            message = f"{extent}; later amendments are not recorded."
             yield Condition(Stage.WARN, nodes.both(applies, later), (message,))

@@ -1,5 +1,6 @@
 """Turns each kind of expression into graph nodes."""
 
+import re
 from itertools import pairwise
 from typing import TYPE_CHECKING
 
@@ -9,7 +10,7 @@ from statuary.check.instances import Scope, Supposition
 from statuary.errors import listed, suggest
 from statuary.functions.tables import LOOK_UP
 from statuary.language import syntax
-from statuary.language.source import problem
+from statuary.language.source import Span, problem
 from statuary.values.kinds import NUMBER, OPAQUE, ORDERED, YES_NO, Kind, Type
 
 if TYPE_CHECKING:
@@ -93,6 +94,19 @@ def _operation(checker: "Checker", expression: syntax.Operation, scope: Scope) -
     return nodes.negate(test) if sign == "!=" else test
 
 
+def _case(
+    checker: "Checker", label: str, value: syntax.Expression, scope: Scope, wanted: Type | None
+) -> Node:
+    """One case of `by`, marked so that an explanation can show it without the others."""
+    node = checker.lower(value, scope, wanted)
+    return checker.nodes.make(Op.AS, node.type, [node], f"{formula_text(value.span)}, {label}")
+
+
+def formula_text(span: Span) -> str:
+    """A formula on one line. The reasons for assumed values are given once, elsewhere."""
+    return re.sub(r' assumed "[^"]*"', " assumed", span.one_line).replace("( ", "(")
+
+
 def _by_date(checker: "Checker", expression: syntax.ByDate, scope: Scope, wanted: Type | None) -> Node:
     days = [day for day, _ in expression.cases]
     for earlier, later in pairwise(days):
@@ -100,7 +114,9 @@ def _by_date(checker: "Checker", expression: syntax.ByDate, scope: Scope, wanted
             raise problem(
                 later.span, "This date is not after the one above it. List the dates in order, once each."
             )
-    values = checker.each(expression.cases, lambda case: checker.lower(case[1], scope, wanted))
+    values = checker.each(
+        expression.cases, lambda case: _case(checker, f"from {case[0].span.text}", case[1], scope, wanted)
+    )
     day = checker.law_date(scope, expression.span)
     too_early = (
         f"{scope.owner or 'A value'} is recorded from {days[0].span.text}, so it is not known on ",
@@ -131,10 +147,13 @@ def _by_choice(checker: "Checker", expression: syntax.ByChoice, scope: Scope, wa
         raise problem(
             expression.subject.span, f'There is no case for {listed(left)}. Add it, or add "otherwise:".'
         )
-    written = [value for _, value in expression.cases] + (
-        [expression.otherwise] if expression.otherwise else []
-    )
-    values = checker.each(written, lambda value: checker.lower(value, scope, wanted))
+    subject_text = expression.subject.text
+    written = [
+        (f"for {subject_text} {listed((each.text for each in names), 'or')}", value)
+        for names, value in expression.cases
+    ]
+    written += [(f"for any other {subject_text}", expression.otherwise)] if expression.otherwise else []
+    values = checker.each(written, lambda case: _case(checker, *case, scope, wanted))
     tests = [
         nodes.is_one_of(subject, [nodes.choice(each.text) for each in names]) for names, _ in expression.cases
     ]

@@ -23,7 +23,7 @@ class Op(Enum):
     FAIL = "fail"  # data: a Failure
     ASSUMED = "assumed"  # data: an Assumption; the value is its argument's
     STEP = "step"  # data: a Step; the value is its argument's
-    AS = "as"  # its argument, under the type declared for it
+    AS = "as"  # its argument, under the type declared for it; data: None, or the wording of a case of `by`
     LIST = "list"  # arguments: the items
     VARIABLE = "variable"  # set by the loop that it belongs to
     LOOP = "loop"  # data: a Loop; arguments: turns, each carried value's start, then each result
@@ -70,7 +70,7 @@ class Node:
         if op is Op.LOOP:
             self.variables -= {data.turn, *data.carried}
         self.always_fails: bool = op is Op.FAIL or (
-            op in (Op.IF, Op.STEP, Op.ASSUMED) and all(each.always_fails for each in arguments[-2:])
+            op in (Op.IF, Op.STEP, Op.ASSUMED, Op.AS) and all(each.always_fails for each in arguments[-2:])
         )
 
 
@@ -174,6 +174,16 @@ class Graph(NamedTuple):
         for condition in self.conditions:
             yield condition.fires
             yield from quoted_nodes(condition.message)
+
+    def lenient(self) -> "Graph":
+        """The same graph, no longer demanding the inputs that it never reads."""
+        working = self._replace(
+            conditions=tuple(each for each in self.conditions if each.stage is not Stage.INPUT)
+        )
+        read = {node.data for node in walk(working.roots()) if node.op in (Op.INPUT, Op.GIVEN)}
+        return self._replace(
+            conditions=tuple(each for each in self.conditions if not each.is_missing or each.input in read)
+        )
 
 
 def quoted_nodes(message: Message) -> list[Node]:

@@ -175,7 +175,7 @@ def law_date(checker: "Checker", scope: Scope, span: Span) -> Node:
 def conditions(
     checker: "Checker", scope: Scope, statement: syntax.Input, applies: Node
 ) -> Iterator[Condition]:
-    """That an input is there and in range. What the user types is judged first, before any rule runs on it."""
+    """That an input is there and in range. What the user types is judged before any rule runs on it."""
     nodes, name = checker.nodes, statement.name.text
     value = checker.value(scope, name, statement.name.span)
     bounds = bounds_of(statement)

@@ -6,7 +6,7 @@ from typing import TypeVar
 
 from statuary import limits
 from statuary.check import applicability, formulas, inputs, loops
-from statuary.check.graph import Node, Op, Reading, Step
+from statuary.check.graph import Message, Node, Op, Reading, Step
 from statuary.check.instances import Instance, Key, Scope, Supposition, overlap
 from statuary.check.nodes import Nodes, TooLarge, fits
 from statuary.errors import listed, suggest
@@ -244,7 +244,16 @@ class Checker:
         citations = _narrowed(scope.citations, [citation for each in supposed for citation in each.citations])
         supposing = ", ".join(dict.fromkeys(each.text for each in supposed))
         name = scope.instance.prefix + scope.owner
-        step = Step(name, kind, formula.one_line, citations, help, scope.instance.id, arguments, supposing)
+        step = Step(
+            name,
+            kind,
+            formulas.formula_text(formula),
+            citations,
+            help,
+            scope.instance.id,
+            arguments,
+            supposing,
+        )
         return self.nodes.make(Op.STEP, type, [node], step, formula)
 
     def _excepted(self, scope: Scope, general: Node, arguments: tuple[Node, ...]) -> Node:
@@ -271,7 +280,10 @@ class Checker:
             for other_applies, other, other_provision in applying[position + 1 :]:
                 citations = (*provision.citations, *other_provision.citations)
                 first, second = _cited(provision), _cited(other_provision)
-                message = (f"Two exceptions to {scope.owner} apply and disagree: {first} gives ", value)
+                message: Message = (
+                    f"Two exceptions to {scope.owner} apply and disagree: {first} gives ",
+                    value,
+                )
                 message += (f" and {second} gives ", other, ". The law must say which prevails.")
                 comparable = value.type.item is None and value.type.kind not in (
                     Kind.MORTALITY,

@@ -170,7 +170,7 @@ class Nodes:
         return otherwise
 
     def by_date(self, day: Node, cases: Sequence[tuple[int, Node]], span: Span | None = None) -> Node:
-        """Each case holds from its day on; the first, before its day too. Halving keeps a long list shallow."""
+        """Each case holds from its day on; the first, before its day too. Halving keeps it shallow."""
         if len(cases) == 1:
             return cases[0][1]
         half = len(cases) // 2

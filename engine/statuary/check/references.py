@@ -118,7 +118,7 @@ def keys(checker: "Checker", written: syntax.Name, scope: Scope) -> list[Key]:
         checker.must_exist(instance, last, scope, written.span)
         for provision in instance.provisions(last):
             statement = provision.statement
-            if isinstance(statement, syntax.Use | syntax.Schedule) or getattr(statement, "parameters", ()):
+            if isinstance(statement, syntax.Use | syntax.Schedule) or getattr(statement, "parameters", None):
                 raise problem(
                     written.span, f"Only a single value can be replaced. Replace one that {last} uses."
                 )

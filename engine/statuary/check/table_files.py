@@ -110,7 +110,8 @@ def read_table(
 
 
 def _by_age(sheet: _Sheet, columns: Sequence[str]) -> tuple[float, list[list[float]]]:
-    first, rates = 0.0, []
+    first = 0.0
+    rates: list[list[float]] = []
     for span, (age, *row) in sheet.cells(["age", *columns], [NUMBER] * (len(columns) + 1)):
         if all(rate is None for rate in row):
             continue

@@ -30,7 +30,8 @@ COMMANDS = {
 class _Parser(argparse.ArgumentParser):
     def __init__(self, **options: Any) -> None:
         # An abbreviated flag would be a promise that the next new flag breaks.
-        super().__init__(**options | {"allow_abbrev": False})
+        options["allow_abbrev"] = False
+        super().__init__(**options)
 
     def error(self, message: str) -> NoReturn:
         raise StatuaryError(f"{message[0].upper()}{message[1:]}. See `{self.prog} --help`.")

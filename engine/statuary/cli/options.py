@@ -51,7 +51,7 @@ def assignments(pairs: Iterable[str]) -> dict[str, str]:
         # A shell turns an unquoted $46,000 into 6,000 or ,000. Only the second can be seen from here.
         if value.startswith(","):
             raise StatuaryError(
-                f"{pair} has lost its start, as the shell took the $. Leave the $ out, or quote it: '$46,000'."
+                f"{pair} has lost its start: the shell took the $. Leave the $ out, or quote the value."
             )
         values[name] = value
     return values

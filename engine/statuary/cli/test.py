@@ -1,12 +1,15 @@
 """statuary test: the examples in rule files."""
 
 import argparse
+from pathlib import Path
 
 from statuary.cli.main import FAILED
 from statuary.cli.options import add_library
-from statuary.errors import StatuaryError
+from statuary.errors import StatuaryError, counted
 from statuary.golden.audit import files_in
-from statuary.golden.examples import examples_of, run_example
+from statuary.golden.examples import run_examples
+from statuary.golden.mutation import EXCUSE, Trial
+from statuary.language.source import Diagnostic
 from statuary.law.library import Library
 
 
@@ -14,27 +17,60 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "paths", metavar="PATH", nargs="*", help="files, folders or ids; by default the whole library"
     )
+    parser.add_argument(
+        "--mutate",
+        action="store_true",
+        help="also change each value and comparison in turn, and list the changes that no example notices",
+    )
     add_library(parser)
 
 
 def run(args: argparse.Namespace) -> int:
     library = Library(args.library)
+    paths = files_in(library, args.paths)
     passed = failed = 0
-    for path in files_in(library, args.paths):
+    for path in paths:
         try:
             file = library.open(path)
-            outcomes = [run_example(library, file, example) for example in examples_of(file)]
+            outcomes = run_examples(library, file)
         except StatuaryError as error:
             print(f"FAILED {path.name}\n{error}\n")
             failed += 1
             continue
         misses = [each for each in outcomes if not each.passed]
         if outcomes:
-            print(f"{file.id}: {len(outcomes) - len(misses)} of {len(outcomes)} examples hold")
+            print(f"{file.id}: {len(outcomes) - len(misses)} of {counted(len(outcomes), 'example')} passed")
         for outcome in misses:
             print(f'FAILED "{outcome.example.title}"\n{outcome.report}\n')
         passed, failed = passed + len(outcomes) - len(misses), failed + len(misses)
     if not passed + failed:
         print("There are no examples to run. Add some to the rule file.")
     print(f"{passed} passed, {failed} failed")
-    return FAILED if failed or not passed else 0
+    if failed:
+        return FAILED
+    if args.mutate:
+        return _mutate(library, args.library, paths)
+    return 0 if passed else FAILED
+
+
+def _mutate(library: Library, folder: str | None, paths: list[Path]) -> int:
+    trial = Trial(folder, paths)
+    tried = missed = excused = 0
+    for path in paths:
+        for mutant, is_unnoticed in trial.unnoticed(library.open(path)):
+            tried += 1
+            if is_unnoticed and mutant.is_excused:
+                excused += 1
+            elif is_unnoticed:
+                missed += 1
+                print(
+                    f"\n{Diagnostic(mutant.span, f'No example fails if this is {mutant.text}.')}", flush=True
+                )
+    print(
+        f"\nOf {counted(tried, 'change')}, examples noticed {tried - missed - excused:,} and missed {missed:,}; {excused:,} excused."
+    )
+    if missed:
+        print(
+            f'Add an example for each. If none could tell, say why in a comment on its line: "{EXCUSE} ...".'
+        )
+    return FAILED if missed else 0

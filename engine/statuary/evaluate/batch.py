@@ -61,7 +61,7 @@ class _Batch:
         if each.name not in self.columns:
             return self.same.get(each.name, harmless(each.type)), each.name in self.same
         column = self.columns[each.name]
-        values = column.values[rows]
+        values: Any = column.values[rows]
         if each.type.kind is Kind.CHOICE:
             values = np.array([choice_code(choice) for choice in each.type.choices])[values]
         elif each.type.kind is Kind.LIST:

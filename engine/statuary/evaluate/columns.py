@@ -209,7 +209,8 @@ class Block:
             values[place].which if isinstance(values[place], Mixed) else values[place] for place in places
         ]
         distinct, which = np.unique(np.column_stack(keys), axis=0, return_inverse=True)
-        which, results = which.ravel(), []
+        which = which.ravel()
+        results: list[Any] = []
         for row in distinct.tolist():
             arguments = values.copy()
             for place, key in zip(places, row, strict=True):

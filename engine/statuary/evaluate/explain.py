@@ -109,13 +109,25 @@ class Explainer(CaseEvaluator):
         shown = show(node.type, value)
         is_data = node.type.kind in OPAQUE
         python_value = shown if is_data else to_python(node.type, value)
-        return Line(cited(step.citations) or "", name, step.formula, python_value, shown, step.supposing)
+        return Line(
+            cited(step.citations) or "", name, self._formula(node, case), python_value, shown, step.supposing
+        )
+
+    def _formula(self, step: Node, case: Case) -> str:
+        """A step's formula or, if it goes by cases, the one that was taken."""
+        if not step.data.formula.startswith("by "):
+            return step.data.formula
+        node = step.arguments[0]
+        aside: Case = case | {_STEPS: {}}
+        while node.op is Op.IF:
+            node = node.arguments[1 if self.formula(node.arguments[0])(aside) else 2]
+        return node.data if node.op is Op.AS and node.data else step.data.formula
 
 
 def _worksheet(explanation: Explanation) -> Iterator[str]:
     result = explanation.result
     yield explanation.title
-    yield f"Rule {result.rule}, version {result.version or 'not determined'}, fingerprint {result.fingerprint}"
+    yield f"Rule {result.rule}, version {result.version or 'unknown'}, fingerprint {result.fingerprint}"
     yield from _section(
         "Inputs", (_entry(line.name, line.shown, line.formula) for line in explanation.inputs)
     )

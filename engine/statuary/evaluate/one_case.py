@@ -51,7 +51,7 @@ class CaseEvaluator:
         self._outputs: list[tuple[str, Formula, Formula | None, Callable[[Any], Any] | None]] = []
 
     def answer(self, case: Case, unreadable: Mapping[str, str]) -> Result:
-        """`case` holds the inputs that were given and could be read; `unreadable`, what is wrong with the rest."""
+        """`case` holds the inputs that could be read; `unreadable`, what is wrong with the rest."""
         program = self.program
         case[RESTS_ON] = 0
         status, version, outputs, warnings = ERROR, None, {}, []
@@ -86,7 +86,7 @@ class CaseEvaluator:
                 each.name,
                 self.formula(each.node),
                 None if each.present.op is Op.CONSTANT else self.formula(each.present),
-                (lambda value, type=each.type: to_python(type, value))  # type: ignore[misc]
+                (lambda value, type=each.type: to_python(type, value))
                 if each.type.kind in (Kind.DATE, Kind.LIST)
                 else (0.0).__add__  # so that no user sees -0.0
                 if each.type.kind in NUMERIC
@@ -264,6 +264,8 @@ class CaseEvaluator:
         if known := self._plain_constant(node.arguments[0]):
             return self.formula(node.arguments[1 if known[0] else 2])
         test = self.formula(node.arguments[0])
+        if_yes: Formula
+        if_no: Formula
 
         # A branch is built when first taken, so that a start pays only for the law that it needs.
         def then(case: Case) -> Any:
@@ -276,8 +278,7 @@ class CaseEvaluator:
             if_no = self.formula(node.arguments[2])
             return if_no(case)
 
-        if_yes: Formula = then
-        if_no: Formula = otherwise
+        if_yes, if_no = then, otherwise
         return lambda case: if_yes(case) if test(case) else if_no(case)
 
     def _assumed(self, node: Node) -> Formula:

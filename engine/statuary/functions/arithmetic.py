@@ -140,7 +140,7 @@ def _rounding(name: str, help: str, whole: Callable[[Any, Any, Any], Any]) -> Fu
             rounded = whole(units, SLACK + ROUNDING_SHARE * units, np.floor)
             size = np.where(unit <= 0, np.nan, np.where(divides, rounded / parts, rounded * unit))
         elif unit <= 0:
-            size = np.nan
+            size = np.full(1, np.nan)
         else:
             per_one = _parts_in_one(unit)
             units = np.abs(value * per_one if per_one else value / unit)
@@ -247,7 +247,7 @@ FUNCTIONS = (
         "normal_quantile",
         (Parameter("share", PLAIN),),
         NUMBER,
-        "How many standard deviations from the mean lies the point with this share of a normal curve below it.",
+        "The point with this share of a standard normal curve below it.",
         _normal_quantile,
         None,
     ),

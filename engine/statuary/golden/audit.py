@@ -8,7 +8,7 @@ from typing import NamedTuple
 from statuary import limits
 from statuary.check.graph import Graph
 from statuary.errors import StatuaryError
-from statuary.golden.examples import examples_of, graph_for
+from statuary.golden.examples import alike, examples_of, graph_for
 from statuary.language.source import Diagnostic, RuleError
 from statuary.law.in_force import Law
 from statuary.law.library import Library, RuleFile
@@ -27,7 +27,7 @@ def files_in(library: Library, names: Sequence[str], suffixes: Sequence[str] = (
     """The files that some paths or ids stand for. With none: the user's library if there is one, or ours."""
     shelf = library.shelves[0]
     paths: list[Path] = []
-    for name in names or [shelf.rules, shelf.statutes]:
+    for name in names or [str(shelf.rules), str(shelf.statutes)]:
         path = Path(name)
         if path.is_dir():
             found = [each.resolve() for each in sorted(path.rglob("*")) if _is_law(each, path, suffixes)]
@@ -108,7 +108,7 @@ def _graphs(
         bills = [name for name, edition in versions.items() if edition.is_bill]
         trials = [partial(graph_of, library, file.path, name) for name in (None, *bills)]
     try:
-        trials += [partial(graph_for, library, file, each) for each in examples_of(file)]
+        trials += [partial(graph_for, library, file, each) for each in alike(examples_of(file))]
     except RuleError as error:
         diagnostics += error.diagnostics
     for trial in trials:
@@ -120,7 +120,7 @@ def _graphs(
 
 def _cited_anywhere(library: Library) -> set[tuple[str, str]]:
     """A clause may be cited by a file that was not named."""
-    graphs = []
+    graphs: list[Graph] = []
     for rule_id in library.rule_ids():
         try:
             graphs += _graphs(library, library.open(rule_id), [], [])

@@ -1,17 +1,17 @@
 """Runs the examples in a rule file."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from statuary.check.graph import Graph, Op, Stage, walk
+from statuary.check.graph import Graph, Stage
 from statuary.errors import StatuaryError
 from statuary.evaluate.results import ERROR, INELIGIBLE, OK, Result, message_of
 from statuary.language import syntax
 from statuary.language.document import parse_examples
 from statuary.law.library import Library, RuleFile
 from statuary.rule import Rule, graph_of
-from statuary.values.kinds import MONEY, NUMERIC, Kind, Type
+from statuary.values.kinds import MONEY, NUMERIC, TEXT, Kind, Type
 from statuary.values.showing import show, to_python
 
 # Only for what floats lose, so that a figure exactly half a unit from ours counts as rounding to it.
@@ -53,54 +53,74 @@ def examples_of(file: RuleFile) -> tuple[syntax.Example, ...]:
     return parse_examples(file.document.example_blocks)
 
 
+def alike(examples: Iterable[syntax.Example]) -> list[list[syntax.Example]]:
+    """The examples in groups that set the rule up in the same way, and so can share one graph."""
+    groups: dict[tuple[tuple[str, str], ...], list[syntax.Example]] = {}
+    for example in examples:
+        groups.setdefault(example.settings, []).append(example)
+    return list(groups.values())
+
+
 def graph_for(
-    library: Library, file: RuleFile, example: syntax.Example, amend: Sequence[str | Path] = ()
+    library: Library, file: RuleFile, group: Sequence[syntax.Example], amend: Sequence[str | Path] = ()
 ) -> Graph:
-    """The rule as the example sets it up. Each formula that it expects a value of is an output: #0, #1, ..."""
-    settings = dict(example.settings)
+    """The rule as a group sets it up. Each formula whose value is expected becomes an output: #0, #1, ..."""
+    written = group[0].settings
+    settings = dict(written)
     rule: str | Path = file.path
     amendments: list[str | Path] = []
     if file.document.kind == "amendment":
         rule, amendments = library.path_of(file.document.sections[0].rule)[0], [file.path]
-    for word, value in example.settings:
+    for word, value in written:
         if word in ("rule", "amendment"):
-            path = library.path_of(syntax.Literal(example.span, Type(Kind.TEXT), value))[0]
+            path = library.path_of(syntax.Literal(group[0].span, TEXT, value))[0]
             rule, amendments = (path, amendments) if word == "rule" else (rule, [*amendments, path])
-    readings = dict(value.split("=") for word, value in example.settings if word == "reading")
-    probes = [each.subject for each in example.expectations if each.subject]
-    return graph_of(
-        library, rule, settings.get("version"), [*amendments, *amend], readings, settings.get("date"), probes
-    )
+    readings = dict(value.split("=") for word, value in written if word == "reading")
+    probes = [each.subject for example in group for each in example.expectations if each.subject]
+    version, on = settings.get("version"), settings.get("date")
+    return graph_of(library, rule, version, [*amendments, *amend], readings, on, probes)
+
+
+def run_group(
+    library: Library, file: RuleFile, group: Sequence[syntax.Example], amend: Sequence[str | Path] = ()
+) -> Iterator[Outcome]:
+    try:
+        graph = graph_for(library, file, group, amend)
+    except StatuaryError as fault:
+        if len(group) == 1:
+            yield Outcome(file, group[0], (), fault)
+        else:  # the fault may be one example's alone
+            yield from (run_example(library, file, example, amend) for example in group)
+        return
+    own = tuple(each for each in graph.outputs if not each.name.startswith("#"))
+    probes = iter(graph.outputs[len(own) :])
+    for example in group:
+        asked = tuple(next(probes) for each in example.expectations if each.subject)
+        if example.given or len(asked) < len(example.expectations):
+            narrowed = graph._replace(outputs=own + asked)
+        else:  # with no inputs, an example tests values alone
+            conditions = tuple(each for each in graph.conditions if each.stage is Stage.INPUT)
+            narrowed = graph._replace(outputs=asked, conditions=conditions)
+        result = Rule(narrowed.lenient()).calc(**dict(example.given))
+        yield Outcome(
+            file, example, tuple(_findings(example, result, {each.name: each.type for each in asked}))
+        )
 
 
 def run_example(
     library: Library, file: RuleFile, example: syntax.Example, amend: Sequence[str | Path] = ()
 ) -> Outcome:
-    try:
-        graph = graph_for(library, file, example, amend)
-    except StatuaryError as fault:
-        return Outcome(file, example, (), fault)
-    if not example.given and all(each.kind == "value" for each in example.expectations):
-        graph = _without_a_case(graph)
-    rule = Rule(graph)
-    result = rule.calc(**dict(example.given))
-    types = {each.name: each.type for each in rule.outputs}
-    return Outcome(file, example, tuple(_findings(example, result, types)))
+    return next(run_group(library, file, [example], amend))
 
 
-def _without_a_case(graph: Graph) -> Graph:
-    """An example with no inputs tests values alone, and is asked only for the inputs that those read."""
-    probes = tuple(each for each in graph.outputs if each.name.startswith("#"))
-    read = {
-        node.data for node in walk([graph.version, *(each.node for each in probes)]) if node.op is Op.INPUT
-    }
-    conditions = tuple(each for each in graph.conditions if each.stage is Stage.INPUT and each.input in read)
-    return graph._replace(outputs=probes, conditions=conditions)
+def run_examples(library: Library, file: RuleFile, amend: Sequence[str | Path] = ()) -> list[Outcome]:
+    outcomes = [each for group in alike(examples_of(file)) for each in run_group(library, file, group, amend)]
+    return sorted(outcomes, key=lambda each: each.example.span.start)
 
 
 def _findings(example: syntax.Example, result: Result, types: dict[str, Type]) -> Iterator[Finding]:
     said = f"{result.status}: {message_of(result)}" if result.reasons else "an answer"
-    probes = (name for name in types if name.startswith("#"))
+    probes = iter(types)
     for each in example.expectations:
         if each.kind == "value":
             name = next(probes)

@@ -161,7 +161,7 @@ class Builder(Transformer[Token, Any]):
     def version(self, name: Token, amends: Token | None, standing: Any, assumed: Any) -> syntax.Version:
         again, first, last = standing or (None, None, None)
         first_day, last_day = (self._day(token) if token else None for token in (first, last))
-        if first_day and last_day and last_day < first_day:
+        if last and first_day and last_day and last_day < first_day:
             raise problem(self._span(last), "This version ends before it begins. Correct one of its dates.")
         reason = self._text(assumed[0]) if assumed else None
         return syntax.Version(

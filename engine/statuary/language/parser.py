@@ -16,7 +16,35 @@ from statuary.language.builder import Builder
 from statuary.language.source import RuleError, Span, problem
 
 _GRAMMAR = Path(__file__).with_name("grammar.lark")
-_STATEMENT_WORDS = ["language", "rule", "plan", "library", "amendment", "statute", "extends", "amends", "example", "input", "reading", "output", "require", "check", "needs", "warn", "use", "schedule", "version", "notwithstanding", "replace", "insert", "strike", "given", "expect", "like", "under"]
+_STATEMENT_WORDS = [
+    "language",
+    "rule",
+    "plan",
+    "library",
+    "amendment",
+    "statute",
+    "extends",
+    "amends",
+    "example",
+    "input",
+    "reading",
+    "output",
+    "require",
+    "check",
+    "needs",
+    "warn",
+    "use",
+    "schedule",
+    "version",
+    "notwithstanding",
+    "replace",
+    "insert",
+    "strike",
+    "given",
+    "expect",
+    "like",
+    "under",
+]
 _OPERATORS = {"PLUS", "MINUS", "STAR", "SLASH", "CIRCUMFLEX"}
 _DESCRIPTIONS = {
     "NAME": "a name",

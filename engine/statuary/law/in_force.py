@@ -1,4 +1,4 @@
-"""The law in force: a file's text on each date, once its base, its versions and the amendments are applied."""
+"""The law in force: a file's text on each date, with its base, versions and amendments applied."""
 
 from collections.abc import Hashable, Iterator, Sequence
 from itertools import pairwise
@@ -152,8 +152,8 @@ class Law:
         if line is None:
             return None
         if file.id in self._extending or len(self._extending) >= limits.FILE_DEPTH:
-            remedy = f"A file cannot extend itself, even through others, nor go more than {limits.FILE_DEPTH} deep."
-            raise problem(line.span, remedy)
+            cause = f"These files extend one another in a circle, or over {limits.FILE_DEPTH} deep."
+            raise problem(line.span, f"{cause} Take out one extends.")
         self._extending.append(file.id)
         try:
             base = self.library.named(line.value)
