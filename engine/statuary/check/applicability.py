@@ -5,7 +5,8 @@ from typing import TYPE_CHECKING
 from statuary.check.graph import Message, Node
 from statuary.check.instances import ALWAYS, Instance, Scope
 from statuary.errors import listed
-from statuary.language.source import Span
+from statuary.language import syntax
+from statuary.language.source import Span, problem
 from statuary.law.in_force import Timeline
 from statuary.law.versions import EARLIEST, LATEST, describe_days
 from statuary.values.kinds import DATE, NUMBER, YES_NO
@@ -69,6 +70,21 @@ def has_law(checker: "Checker", scope: Scope, span: Span) -> Node:
     test = checker.nodes.no
     for days in days_with_law(scope.instance.timeline):
         test = checker.nodes.either(falls_in(checker, days, scope, span), test)
+    return test
+
+
+def in_force(checker: "Checker", written: syntax.Expression, scope: Scope) -> Node:
+    """Whether a used file has law on the date. Its `when` is left out, so that the `when` itself may ask."""
+    nodes, span = checker.nodes, written.span
+    children = scope.instance.children(written.text) if isinstance(written, syntax.Name) else []
+    if not children or any(each.link and each.link.plan for each in children):
+        raise problem(span, 'in_force asks about a file that this one uses. Give the name after its "as".')
+    test = nodes.no
+    for child in children:
+        assert child.link
+        inner = Scope(child, scope.file, scope.supposed)
+        is_used = checker.during(child.link.days, scope, span)
+        test = nodes.either(nodes.both(is_used, has_law(checker, inner, span)), test)
     return test
 
 

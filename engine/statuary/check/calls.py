@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from statuary.check import inputs, loops, references, table_files
+from statuary.check import applicability, inputs, loops, references, table_files
 from statuary.check.graph import Node
 from statuary.check.instances import Scope
 from statuary.errors import listed, suggest
@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 # Forms that look like functions, but take a name or a file where a function takes a value.
 FORMS = {
     "given": ("given(input)", "Whether an optional input was given."),
+    "in_force": ("in_force(used_file)", "Whether a file that this one uses has any law on the case's date."),
     "previous": (
         "previous(column, start)",
         "In a schedule: the column's value in the row before, or the start.",
@@ -48,10 +49,13 @@ def call(checker: "Checker", written: syntax.Call, scope: Scope) -> Node:
         raise problem(written.function.span, f"There is no function called {name}. {remedy}")
     if name in loops.AGGREGATES:
         return loops.over_arguments(checker, written, scope)
-    if written.named or len(written.arguments) not in {"given": (1,), "previous": (2,)}.get(name, (1, 2)):
+    counts = {"given": (1,), "in_force": (1,), "previous": (2,)}.get(name, (1, 2))
+    if written.named or len(written.arguments) not in counts:
         raise problem(written.span, f"Write this as {FORMS[name][0]}.")
     if name == "given":
         return inputs.given(checker, written.arguments[0], scope)
+    if name == "in_force":
+        return applicability.in_force(checker, written.arguments[0], scope)
     return (
         loops.previous(checker, written, scope)
         if name == "previous"
