@@ -8,8 +8,8 @@ from statuary.errors import StatuaryError, listed, suggest
 
 # name: (its module, its summary)
 _COMMANDS = {
-    "setup": ("setup.command", "Set up the worksheet functions, and write a starter workbook."),
-    "doctor": ("doctor.command", "Find out why the worksheet functions do not work."),
+    "setup": ("add_in.setup", "Set up the worksheet functions, and write a starter workbook."),
+    "doctor": ("add_in.doctor", "Find out why the worksheet functions do not work."),
     "workbook": ("workbook.command", "Write a rule as a workbook of live formulas, with no macros."),
 }
 

@@ -1,0 +1,1 @@
+"""What happens when a cell calls a worksheet function."""
