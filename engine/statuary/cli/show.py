@@ -1,28 +1,58 @@
-"""statuary show: what a rule asks, answers and rests on."""
+"""statuary show: what a rule asks, answers and rests on, or what an amendment changes."""
 
 import argparse
 import textwrap
 from collections.abc import Iterable, Iterator
+from pathlib import Path
 
-from statuary.check.graph import Graph, Input
-from statuary.cli.options import add_rule, load_rule
+from statuary.check.graph import Graph
+from statuary.cli.options import add_rule
+from statuary.cli.states import state_chosen
 from statuary.evaluate.one_case import cited
+from statuary.files.atomic import atomic_output, output_format
 from statuary.golden.examples import examples_of
 from statuary.language import syntax
+from statuary.law.library import Library
 from statuary.law.versions import describe_days
-from statuary.values.showing import show
+from statuary.reports.drafting.amendment_page import describe_amendment
+from statuary.reports.drafting.document import as_text, write_page
+from statuary.reports.drafting.rule_page import terms, write_rule_page
+from statuary.reports.drafting.states import Side
+from statuary.rule import Rule
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.epilog = "RULE may be an amendment, which is shown with its changes struck and inserted."
     add_rule(parser)
+    parser.add_argument(
+        "-o", dest="out", metavar="PAGE.html", help="write a page for a reader who does not program"
+    )
 
 
 def run(args: argparse.Namespace) -> int:
-    rule = load_rule(args)
+    state, library = state_chosen(args), Library(args.library)
+    file = library.open(args.rule)
+    is_amendment = file.document.kind == "amendment"
+    if args.out:
+        output_format(Path(args.out), [".html"])
+        with atomic_output(Path(args.out)) as scratch:
+            if is_amendment:
+                write_page(describe_amendment(state, library, file), scratch)
+            else:
+                write_rule_page(Side(state, state.load()), scratch)
+        print(f"Wrote {args.out}.")
+    elif is_amendment:
+        print(as_text(describe_amendment(state, library, file)))
+    else:
+        _print_rule(state.load())
+    return 0
+
+
+def _print_rule(rule: Rule) -> None:
     graph = rule._graph
     timeline = graph.timeline
     print(f"{rule.title}\nRule {rule.id}, fingerprint {rule.fingerprint}")
-    _section("Inputs", (_entry(f"{each.name}: {_terms(each)}", each.help) for each in rule.inputs))
+    _section("Inputs", (_entry(f"{each.name}: {terms(each)}", each.help) for each in rule.inputs))
     _section("Outputs", (_entry(f"{each.name}: {each.type}", each.help) for each in rule.outputs))
     _section("Versions", (_entry(f"{name}: {each.standing}") for name, each in timeline.editions.items()))
     _section(
@@ -35,13 +65,6 @@ def run(args: argparse.Namespace) -> int:
     _section("Provisions", _provisions(graph))
     _section("Assumed values", (_entry(each.name, each.reason) for each in rule._single.program.bits))
     _section("Examples", (_entry(each.title, each.source) for each in examples_of(timeline.file)))
-    return 0
-
-
-def _terms(each: Input) -> str:
-    bounds = "".join(f" {word} {show(each.type.item or each.type, value)}" for word, value in each.bounds)
-    need = f", {each.default} if not given" if each.default else "" if each.required else ", optional"
-    return f"{each.type}{bounds}{need}"
 
 
 def _provisions(graph: Graph) -> Iterator[str]:

@@ -1,0 +1,144 @@
+"""statuary compare: two states of the law over the same members."""
+
+import argparse
+import json
+import os
+from collections.abc import Mapping, Sequence
+from contextlib import ExitStack
+from functools import partial
+from pathlib import Path
+
+from statuary.cli.file_options import add_file, open_file
+from statuary.cli.main import FAILED
+from statuary.cli.options import add_rule, assignments
+from statuary.cli.states import add_base, base_chosen, state_chosen
+from statuary.errors import StatuaryError
+from statuary.files.atomic import atomic_output, output_format
+from statuary.files.cells import as_text
+from statuary.files.members import Block
+from statuary.law.library import Library
+from statuary.reports.drafting import redline
+from statuary.reports.drafting.cliffs import find_cliffs
+from statuary.reports.drafting.comparison import compare
+from statuary.reports.drafting.document import as_text as document_text
+from statuary.reports.drafting.document import write_page
+from statuary.reports.drafting.examples import ExampleReport, check_examples
+from statuary.reports.drafting.grid import read_grid
+from statuary.reports.drafting.note import Note, as_document, as_json
+from statuary.reports.drafting.note_workbook import write_workbook
+from statuary.reports.drafting.pairing import pair
+from statuary.reports.drafting.states import Side, load_sides
+from statuary.values.conventions import Conventions
+from statuary.values.kinds import ORDERED
+
+_ROWS_PRINTED = 8
+_LONGEST_LABEL = 60
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.epilog = (
+        "With no FILE, the members are every combination of the values given, and a value may be a list or "
+        "a range: years_purchased=1..5 salary=40000,60000 birth_date=1940-07-01..1970-07-01:6m."
+    )
+    add_rule(parser)
+    add_file(parser, optional=True)
+    parser.add_argument("--output", metavar="NAME", help="the output to compare (default: the rule's first)")
+    parser.add_argument("-o", dest="out", metavar="NOTE", help="write the fiscal note as .html or .xlsx")
+    parser.add_argument("--json", action="store_true", help="print one JSON object")
+    add_base(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    if args.file and "=" in args.file and not os.path.exists(args.file):
+        args.file, args.values = None, [args.file, *args.values]
+    ending = args.out and output_format(Path(args.out), (".html", ".xlsx"))
+    before, after = load_sides(base_chosen(args), state_chosen(args))
+    with ExitStack() as stack:
+        inputs = [Path(args.file)] if args.file else []
+        scratch = stack.enter_context(atomic_output(Path(args.out), inputs)) if args.out else None
+        note, headings = (_over_file if args.file else _over_grid)(args, before, after, ending == ".xlsx")
+        if scratch and ending == ".xlsx":
+            write_workbook(note, headings, scratch)
+        elif scratch:
+            write_page(as_document(note, with_charts=True), scratch)
+    if args.json:
+        print(json.dumps(as_json(note)))
+    else:
+        print(document_text(as_document(note), _ROWS_PRINTED) + (f"\nWrote {args.out}." if args.out else ""))
+    return FAILED if note.has_failures else 0
+
+
+def _over_file(
+    args: argparse.Namespace, before: Side, after: Side, keep_rows: bool
+) -> tuple[Note, Sequence[str]]:
+    both, values = pair(before.rule, after.rule, args.output), assignments(args.values)
+    if ranged := [
+        each.name for each in both.inputs if each.type.kind in ORDERED and ".." in values.get(each.name, "")
+    ]:
+        raise StatuaryError(
+            f"With a member file, {ranged[0]} takes one value. Leave out the file to compare a range."
+        )
+    with open_file(args, both.inputs) as members:
+        is_named = 0 not in members.positions.values()
+        comparison = compare(both, members.blocks(), partial(_label, is_named), keep_rows)
+    if not comparison.count():
+        raise StatuaryError(f"{args.file} has headings and no members. Add a row for each member.")
+    source = [
+        ("Members", members.path.name),
+        *(("Every row", f"{name} = {value}") for name, value in values.items()),
+    ]
+    changes = redline.between(before, after)
+    return Note(
+        before, after, source, changes, comparison, _examples(before, after, values), members.warnings
+    ), members.headings
+
+
+def _label(is_named: bool, block: Block, row: int) -> str:
+    """A first column that is no input is taken for the member's name or number."""
+    name = as_text(block.cells[0][row]).strip()[:_LONGEST_LABEL] if is_named else ""
+    return f"{name} (row {block.row_numbers[row]})" if name else f"Row {block.row_numbers[row]}"
+
+
+def _over_grid(
+    args: argparse.Namespace, before: Side, after: Side, keep_rows: bool
+) -> tuple[Note, Sequence[str]]:
+    for flag in ("sheet", "column", "decimal", "encoding"):
+        if getattr(args, flag):
+            raise StatuaryError(
+                f"--{flag} is for a member file, and none is named. Name one, or leave it out."
+            )
+    both = pair(before.rule, after.rule, args.output)
+    conventions = Conventions(day_first=args.day_first, century_from=args.century_from)
+    written = assignments(args.values)
+    grid = read_grid(written, both.inputs, conventions)
+    comparison = compare(
+        both,
+        grid.blocks(),
+        lambda block, row: grid.label(block.row_numbers[row] - 1) or "The case given",
+        keep_rows,
+    )
+    source = [("Grid", f"{axis.name} = {axis}") for _, axis in grid.varying]
+    if same := {axis.name: axis.shown(0) for axis in grid.axes if len(axis.values) == 1}:
+        source.append(("Every row", ", ".join(f"{name} = {value}" for name, value in same.items())))
+    changes, cliffs = redline.between(before, after), find_cliffs(grid, comparison)
+    return Note(
+        before,
+        after,
+        source,
+        changes,
+        comparison,
+        _examples(before, after, {name: written[name] for name in same}),
+        (),
+        grid,
+        cliffs,
+    ), ()
+
+
+def _examples(before: Side, after: Side, values: Mapping[str, str]) -> ExampleReport | None:
+    old, new = before.law.amendments, after.law.amendments
+    if {each.path for each in old} == {each.path for each in new}:
+        return None
+    library = Library(after.state.library)
+    for file in (before.timeline.file, after.timeline.file, *old, *new):
+        library.open(file.path)  # a file named by its path brings its folder into the library
+    return check_examples(library, old, new, values)
