@@ -7,7 +7,7 @@ class StatuaryError(Exception):
     """Something the user gave us cannot be used."""
 
 
-def nearest(name: str, known: Iterable[str], likeness: float = 0.7) -> str | None:
+def nearest(name: str, known: Iterable[str], likeness: float = 0.66) -> str | None:
     """The known name that `name` is most likely a slip for."""
     from difflib import get_close_matches
 

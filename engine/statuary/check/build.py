@@ -148,7 +148,7 @@ def _outputs(checker: Checker, scope: Scope) -> list[Output]:
                     present = nodes.either(checker.during(days, scope, line.name.span), present)
             outputs[name] = _output(name, line.help, node, present, line.name.span)
     document = timeline.file.document
-    if not declared and document.kind == "rule":
+    if not declared and document.kind == "rule" and not document.faults:
         message = 'This rule has no output. Put "output" before the definition that is its answer.'
         checker.faults.append(Diagnostic(document.title_span, message))
     return list(outputs.values())

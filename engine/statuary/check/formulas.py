@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 from statuary.check import calls, loops, references, table_files
 from statuary.check.graph import Assumption, Message, Node, Op
 from statuary.check.instances import Scope, Supposition
+from statuary.check.nodes import Reported
 from statuary.errors import listed, suggest
 from statuary.functions.tables import LOOK_UP
 from statuary.language import syntax
@@ -48,6 +49,8 @@ def lower(checker: "Checker", expression: syntax.Expression, scope: Scope, wante
             return _what_if(checker, expression, scope, wanted)
         case syntax.Each():
             return loops.each(checker, expression, scope)
+        case syntax.Unparsed():
+            raise Reported
         case syntax.Fail():
             text = message(checker, expression.message, scope)
             return nodes.fail(wanted or NUMBER, text, expression.span, citations=scope.citations)

@@ -8,7 +8,7 @@ from statuary import limits
 from statuary.check import applicability, formulas, inputs, loops
 from statuary.check.graph import Message, Node, Op, Reading, Step
 from statuary.check.instances import Instance, Key, Scope, Supposition, overlap
-from statuary.check.nodes import Nodes, TooLarge, fits
+from statuary.check.nodes import Nodes, Reported, TooLarge, fits
 from statuary.errors import listed, suggest
 from statuary.language import syntax
 from statuary.language.source import Diagnostic, RuleError, Span, problem
@@ -19,13 +19,6 @@ from statuary.values.kinds import NUMBER, Kind, Type
 
 T = TypeVar("T")
 U = TypeVar("U")
-
-
-class Reported(RuleError):
-    """This cannot be checked because of a fault that has been recorded already."""
-
-    def __init__(self) -> None:
-        super().__init__(())
 
 
 class Checker:

@@ -16,6 +16,13 @@ from statuary.values.kinds import DATE, NUMBER, NUMERIC, PLAIN, YES_NO, Kind, Ty
 _WRITTEN_OUT_TURNS = 12
 
 
+class Reported(RuleError):
+    """This cannot be checked because of a fault that has been recorded already."""
+
+    def __init__(self) -> None:
+        super().__init__(())
+
+
 class TooLarge(RuleError):
     """A limit was passed, so checking stops at once."""
 

@@ -61,10 +61,11 @@ def _folded(heading: str) -> str:
 
 def _sheet(source: Source, key: str) -> _Sheet:
     """The rows under the first line that has `key` as a heading. Lines that begin with # are comments."""
+    if source.text.count("\n") > limits.TABLE_ROWS:
+        top = Source(source.name, source.text.partition("\n")[0]).line_span(1)  # spares indexing the rest
+        raise problem(top, f"A table has at most {limits.TABLE_ROWS:,} rows. Split it.")
     spans = (source.line_span(line) for line in range(1, len(source.line_starts)))
     lines = [span for span in spans if span.text.strip(_SEPARATORS + ' "')[:1] not in ("", "#")]
-    if len(lines) > limits.TABLE_ROWS:
-        raise problem(lines[-1], f"A table has at most {limits.TABLE_ROWS:,} rows. Split it.")
     for number, heading in enumerate(lines[:_TITLE_LINES]):
         separator = max(_SEPARATORS, key=heading.text.count)
         columns = [_folded(cell) for cell in _split(heading, separator)]

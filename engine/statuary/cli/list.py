@@ -6,6 +6,7 @@ import sys
 from statuary.cli.main import FAILED
 from statuary.cli.options import add_library
 from statuary.errors import StatuaryError
+from statuary.language.source import RuleError
 from statuary.law.library import Library
 
 _HEADINGS = {"rule": "Rules", "plan": "Plans", "amendment": "Amendments", "library": "Shared definitions"}
@@ -22,6 +23,8 @@ def run(args: argparse.Namespace) -> int:
     for rule_id in ids:
         try:
             document = library.open(rule_id).document
+            if document.faults:
+                raise RuleError(document.faults)
             titles[document.kind][rule_id] = document.title
         except StatuaryError:
             print(f"{rule_id} cannot be read. Run `statuary check {rule_id}` to see why.", file=sys.stderr)

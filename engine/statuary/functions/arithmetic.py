@@ -7,6 +7,7 @@ far more than arithmetic loses, and far less than a cent or a day.
 import math
 import operator
 from collections.abc import Callable, Sequence
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -124,38 +125,37 @@ _EXACT = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.
 def _rounding(name: str, help: str, whole: Callable[[Any, Any, Any], Any]) -> Function:
     """`whole` takes a count of units that is not negative, its slack, and the floor function to use."""
 
+    def size(value: Any, unit: float, floor: Callable[[Any], Any]) -> Any:
+        above, below = _as_fraction(unit)
+        units = abs(value * below if above == 1 else value * below / above)
+        rounded = whole(units, SLACK + ROUNDING_SHARE * units, floor)
+        return (rounded if above == 1 else rounded * above) / below
+
     def one(value: float, unit: float) -> float:
-        if unit <= 0:
-            raise ValueError("the unit to round to must be above zero")
-        per_one = _parts_in_one(unit)
-        units = abs(value * per_one if per_one else value / unit)
-        rounded = whole(units, SLACK + ROUNDING_SHARE * units, math.floor)
-        return math.copysign(rounded / per_one if per_one else rounded * unit, value) + 0.0
+        return math.copysign(size(value, unit, math.floor), value) + 0.0
 
     def many(value: Any, unit: Any) -> Any:
-        if isinstance(unit, np.ndarray):
-            parts = np.rint(1 / unit)
-            divides = (unit < 1) & (np.abs(parts * unit - 1) < SLACK)
-            units = np.abs(np.where(divides, value * parts, value / unit))
-            rounded = whole(units, SLACK + ROUNDING_SHARE * units, np.floor)
-            size = np.where(unit <= 0, np.nan, np.where(divides, rounded / parts, rounded * unit))
-        elif unit <= 0:
-            size = np.full(1, np.nan)
-        else:
-            per_one = _parts_in_one(unit)
-            units = np.abs(value * per_one if per_one else value / unit)
-            rounded = whole(units, SLACK + ROUNDING_SHARE * units, np.floor)
-            size = rounded / per_one if per_one else rounded * unit
-        return np.copysign(size, value) + 0.0
+        if not isinstance(unit, np.ndarray):
+            return np.copysign(size(value, unit, np.floor), value) + 0.0
+        values, result = np.broadcast_to(value, unit.shape), np.full(unit.shape, np.nan)
+        for each in np.unique(unit[unit > 0]).tolist():
+            rows = unit == each
+            result[rows] = many(values[rows], each)
+        return result
 
     parameters = (Parameter("value", NUMERIC), Parameter("unit", NUMERIC))
     return Function(name, parameters, _rounded_type, help, one, many)
 
 
-def _parts_in_one(unit: float) -> float:
-    """100 for a cent, or 0 if the unit is no such fraction. 1603 / 100 is 16.03; 1603 * 0.01 is not."""
-    parts = float(round(1 / unit)) if 1e-300 < unit < 1 else 0.0
-    return parts if abs(parts * unit - 1) < SLACK else 0.0
+@lru_cache(maxsize=256)
+def _as_fraction(unit: float) -> tuple[float, float]:
+    """A cent as 1 over 100, because 1603 / 100 is 16.03 and 1603 * 0.01 is not."""
+    if unit <= 0:
+        raise ValueError("the unit to round to must be above zero")
+    for below in (1.0, 10.0, 100.0, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9):
+        if unit < 1e15 and round(unit * below) / below == unit:
+            return float(round(unit * below)), below
+    return unit, 1.0
 
 
 def _rounded_type(types: Sequence[Type]) -> Type:

@@ -1,5 +1,7 @@
 """Assembles parsed statements into a document, and checks that each stands where it may."""
 
+import re
+from bisect import bisect_right
 from collections.abc import Iterable, Iterator
 from functools import lru_cache
 from typing import Any
@@ -9,8 +11,14 @@ from statuary.language import layout, syntax
 from statuary.language.parser import parse
 from statuary.language.source import Diagnostic, RuleError, Source, Span
 from statuary.language.syntax import Block, Change, Document, Example, Heading, Section
+from statuary.values.kinds import NUMBER
 
 LANGUAGE = "1"
+
+_STATEMENT = re.compile(
+    r"((?P<action>replace|insert)\s+)?(\[[^\]]*\]\s*)?"
+    r"((require|check|warn|notwithstanding)\s|((?P<word>input|output)\s+)?(?P<name>[A-Za-z]\w*)\s*[(:=])"
+)
 
 
 @lru_cache(maxsize=256)
@@ -35,10 +43,11 @@ def parse_document(name: str, text: str) -> Document:
             if sections:
                 sections[-1] = sections[-1]._replace(changes=(*sections[-1].changes, changes.pop()))
 
-    if not faults:
-        faults += _heading_faults(source, headings)
-    if faults:
+    # Without its headings a file cannot be checked further. Without some formulas it can.
+    if any(not _STATEMENT.match(text, _start_of(blocks, each.span)) for each in faults):
         raise RuleError(faults)
+    if misheaded := list(_heading_faults(source, headings)):
+        raise RuleError([*faults, *misheaded])
     title = headings["title"][0]
     document = Document(
         source,
@@ -51,9 +60,10 @@ def parse_document(name: str, text: str) -> Document:
         changes=tuple(changes),
         sections=tuple(sections),
         example_blocks=examples,
+        faults=tuple(faults),
     )
     if misplaced := list(_misplaced(document)):
-        raise RuleError(misplaced)
+        raise RuleError([*faults, *misplaced])
     return document
 
 
@@ -67,6 +77,30 @@ def _parsed(blocks: Iterable[Block], start: str, faults: list[Diagnostic]) -> It
             yield block, parse(block.span, start)
         except RuleError as error:
             faults += error.diagnostics
+            if start == "line" and (stand_in := _stand_in(block.span)):
+                yield block, stand_in
+
+
+def _start_of(blocks: tuple[Block, ...], span: Span) -> int:
+    """Where the statement that holds a place begins."""
+    block = blocks[max(0, bisect_right(blocks, span.start, key=lambda each: each.span.start) - 1)]
+    return (
+        _start_of(block.children, span)
+        if block.children and span.start > block.span.end
+        else block.span.start
+    )
+
+
+def _stand_in(span: Span) -> Change | None:
+    """A statement that defines the name which a faulty one meant to, and that nothing can be said about."""
+    match = _STATEMENT.match(span.source.text, span.start)
+    if match is None or match["name"] is None:
+        return None
+    name, unparsed = syntax.Name(Span(span.source, *match.span("name")), match["name"]), syntax.Unparsed(span)
+    statement: syntax.Statement = syntax.Definition(name, (), None, unparsed, match["word"] == "output", "")
+    if match["word"] == "input":
+        statement = syntax.Input(name, NUMBER, (), (), unparsed, True, "")
+    return Change(span, match["action"] == "replace", (), statement)
 
 
 def _changes(blocks: Iterable[Block], faults: list[Diagnostic], versions: bool = False) -> tuple[Change, ...]:

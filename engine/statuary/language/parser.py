@@ -77,7 +77,7 @@ _parsing = RLock()  # the builder holds the statement in hand
 class _WholeWords(PostLex):
     """Always looking for a name stops `total` from being read as the keyword `to`."""
 
-    always_accept = ("NAME",)
+    always_accept = ("NAME", "THEN", "ELSE")
 
     def process(self, stream: Iterator[Token]) -> Iterator[Token]:
         return stream
@@ -139,6 +139,8 @@ def _explain(statement: Span, token: Token, expected: set[str]) -> RuleError:
         )
     if token.type in {"LESSTHAN", "MORETHAN", "EQUAL"} and "AND" in expected or token in {"<=", ">="}:
         return problem(span, 'Compare two values at a time, and join the comparisons with "and".')
+    if at_end and "STRING" in expected and "NUMBER" not in expected:
+        return problem(span, "The statement ends too soon. Add its text or its help, in quotation marks.")
     found = "The statement ends too soon" if at_end else f'"{token[:40]}" does not belong here'
     return problem(span, f"{found}. {_wanted(expected)}")
 

@@ -2,7 +2,7 @@
 
 from typing import Any, NamedTuple, TypeAlias
 
-from statuary.language.source import Source, Span
+from statuary.language.source import Diagnostic, Source, Span
 from statuary.values.kinds import Type
 
 LAW_DATE = "law_date"
@@ -101,8 +101,15 @@ class TableFile(NamedTuple):
     between: str | None  # stepped or interpolated; None asks for an exact row
 
 
+class Unparsed(NamedTuple):
+    """Stands for a formula with a slip in it, so that the rest of the file can still be checked."""
+
+    span: Span
+
+
 Expression: TypeAlias = (
-    Literal
+    Unparsed
+    | Literal
     | Name
     | Call
     | Operation
@@ -269,3 +276,4 @@ class Document(NamedTuple):
     changes: tuple[Change, ...]
     sections: tuple[Section, ...]
     example_blocks: tuple[Block, ...]  # parsed on demand, as pricing has no need of them
+    faults: tuple[Diagnostic, ...]  # of the statements that could not be parsed

@@ -66,6 +66,7 @@ class Law:
         self._applied: set[Span] = set()
         self._changed_by: dict[tuple[str, Hashable], _Amending] = {}
         for file in amendments:
+            self.faults += file.document.faults
             if file.document.kind != "amendment":
                 raise StatuaryError(
                     f'{file.id} is not an amendment. An amendment is titled: amendment "...".'
@@ -97,6 +98,7 @@ class Law:
 
     def _timeline(self, file: RuleFile, version: str | syntax.Name | None) -> Timeline:
         document = file.document
+        self.faults += document.faults
         amending = sorted(self._amending.get(file.id, ()), key=lambda each: each.effective)
         base = self._base(file)
         editions_from = {
