@@ -1,4 +1,4 @@
-"""Minn. Stat. 356.55 and 356.551 for TRA's coordinated members, on the 1983 GAM basis (to June 2011)."""
+"""Minn. Stat. 356.55 and 356.551 for the four plans, on the 1983 GAM basis (to June 2011)."""
 
 import math
 from datetime import date
@@ -22,11 +22,36 @@ SALARY_SCALE = (
     *(12, 9, 8, 7.5, 7.25, 7, 6.85, 6.7, 6.55, 6.4, 6.25, 6, 5.75),
     *(5.5, 5.25, 5, 4.75, 4.5, 4.25, 4, 3.9, 3.8, 3.7, 3.6, 3.5),
 )
+PLANS = ("tra", "pera_general", "pera_police_fire", "msrs_general")
+# Member and employer percents, from a year and month.
+CONTRIBUTIONS = {
+    "tra": {(1998, 7): (5, 5), (2006, 7): (5.5, 5), (2007, 7): (5.5, 5.5)},
+    "pera_general": {
+        (1998, 7): (4.75, 5.18),
+        (2002, 1): (5.1, 5.53),
+        (2006, 1): (5.5, 6),
+        (2007, 1): (5.75, 6.25),
+        (2008, 1): (6, 6.5),
+        (2009, 1): (6, 6.75),
+        (2010, 1): (6, 7),
+        (2011, 1): (6.25, 7.25),
+    },
+    "pera_police_fire": {
+        (1998, 7): (6.2, 9.3),
+        (2006, 1): (7, 10.5),
+        (2007, 1): (7.8, 11.7),
+        (2008, 1): (8.6, 12.9),
+        (2009, 1): (9.4, 14.1),
+        (2011, 1): (9.6, 14.4),
+    },
+    "msrs_general": {(1998, 7): (4, 4), **{(2006 + step, 7): (4 + step / 4,) * 2 for step in range(1, 5)}},
+}
 
 
 class Member(NamedTuple):
     """A member on the purchase date."""
 
+    plan: str
     tier_1: bool
     normal_age: Fraction
     age: Fraction
@@ -38,12 +63,13 @@ class Member(NamedTuple):
 
 def member_on(dates, *, plan, birth_date, entry_date, purchase_date, service, salary, other_service=0):
     first, last = dates
-    if plan != "tra" or not first <= purchase_date <= last:
-        raise ValueError(f"this calculator covers TRA from {first} through {last}")
+    if plan not in PLANS or not first <= purchase_date <= last:
+        raise ValueError(f"this calculator covers {PLANS} from {first} through {last}")
     tier_1 = entry_date < TIER_2_FROM
     months_over_65 = 0 if tier_1 else min(12, max(0, 2 * (birth_date.year - 1937)))
     return Member(
-        tier_1=tier_1,
+        plan=plan,
+        tier_1=tier_1 and plan != "pera_police_fire",
         normal_age=65 + Fraction(months_over_65, 12),
         age=years_between(birth_date, purchase_date),
         service=exact(service),
@@ -82,6 +108,8 @@ def between_ages(at_whole_age, age):
 
 def years_to_unreduced(member, bought):
     age, service = member.age, member.service + member.other_service + bought
+    if member.plan == "pera_police_fire":
+        return max(0, 55 - age, 3 - service)
     if not member.tier_1:
         return max(0, member.normal_age - age, 1 - service)
     normal = max(65 - age, 3 - service)
@@ -93,8 +121,10 @@ def years_to_unreduced(member, bought):
 def accrual(member, bought, wait):
     """The share of average salary earned by retiring `wait` years from now, before any reduction."""
     total = member.service + bought + wait
+    if member.plan == "pera_police_fire":
+        return exact("0.03") * total
     at_higher_rate = 0
-    if member.purchase_date >= HIGHER_ACCRUAL_FROM:
+    if member.plan == "tra" and member.purchase_date >= HIGHER_ACCRUAL_FROM:
         # Unbroken service is counted back from the purchase date.
         served_since = min(member.service, years_between(HIGHER_ACCRUAL_FROM, member.purchase_date))
         at_higher_rate = served_since + bought + wait
@@ -112,7 +142,7 @@ def share_payable(member, wait):
     if wait >= years_to_unreduced(member, 0):
         return 1
     age, service = member.age + wait, member.service + member.other_service + wait
-    # Tier 2 is valued at normal age or later, so it gets here only when short of service.
+    # Tier 2 and Police and Fire are valued at normal age or later, so they get here only when short of service.
     if not member.tier_1 or not (service >= 30 or (age >= 55 and service >= 3)):
         return 0
     months_early = 12 * ((62 if service >= 30 else 65) - age)
@@ -120,9 +150,9 @@ def share_payable(member, wait):
 
 
 def minimum_price(member, bought):
-    member_rate = exact("0.055" if member.purchase_date >= date(2006, 7, 1) else "0.05")
-    employer_rate = exact("0.055" if member.purchase_date >= date(2007, 7, 1) else "0.05")
-    return member.salary * (member_rate + employer_rate) * bought
+    rates, month = CONTRIBUTIONS[member.plan], (member.purchase_date.year, member.purchase_date.month)
+    percents = rates[max(start for start in rates if start <= month)]
+    return member.salary * sum(map(exact, percents)) / 100 * bought
 
 
 def value_356_55(member, bought, wait):
@@ -222,7 +252,7 @@ def random_member(rng, purchase_date):
     # Service in another plan fills the member's breaks, so that it cannot change the tier.
     breaks = math.floor((elapsed - exact(service)) * 10) / 10
     return {
-        "plan": "tra",
+        "plan": rng.choice(["tra", *PLANS]),
         "birth_date": birth_date,
         "entry_date": entry_date,
         "purchase_date": purchase_date,
