@@ -94,6 +94,13 @@ def test_two_digit_years_need_their_century(tmp_path):
     assert "--century-from" in read(with_dates(tmp_path, "3/4/60", "3/4/1960")).values["birth_date"][0]
 
 
+def test_one_two_digit_year_alone_in_the_last_block_fails_only_its_row(tmp_path, monkeypatch):
+    monkeypatch.setattr(members, "BLOCK_ROWS", 2)
+    assert (
+        "1960 or 2060" in read(with_dates(tmp_path, "3/4/1960", "3/4/1960", "3/4/60")).values["birth_date"][2]
+    )
+
+
 def test_one_mistyped_comma_does_not_turn_thousands_into_decimals(tmp_path):
     good, bad = read(with_salaries(tmp_path, "46,000", "46,00")).values["salary"]
     assert good == 46000
@@ -105,6 +112,14 @@ def test_one_mistyped_comma_does_not_turn_thousands_into_decimals(tmp_path):
 def test_an_uncertain_decimal_mark_is_asked_for(tmp_path, salaries):
     with pytest.raises(StatuaryError, match="--decimal comma"):
         read(with_salaries(tmp_path, *salaries, delimiter=";"))
+
+
+def test_columns_with_different_decimal_marks_stop_the_run(tmp_path):
+    text = CLEAN.replace(",", ";").replace("46000.5", "46000,5").replace("1200", "1200,5")
+    with pytest.raises(
+        StatuaryError, match='both decimal commas .*"salary".* and decimal points .*"cost_rate"'
+    ):
+        read(text_file(tmp_path, text))
 
 
 def test_the_decimal_option_settles_it(tmp_path):

@@ -39,6 +39,10 @@ def assert_agrees_with_single_values(type, raw):
         ["$46,000.00", " $5 ", "1,200"],
         ["$46,000.00", "$46,00"],
         ["$46,000.00", "1\n2"],
+        ["2/28/2023", "2/29/2023"],
+        ["08/09/2023", "2/29/2024"],
+        ["2023-02-28", "2023-02-29"],
+        ["2023-02-28", "0000-01-01"],
         ["0.5", "", "5-", "1.2.3"],
         np.array([0.0, 1, np.nan, np.inf, 2005, 44743.5, 20220701, 1e300]),
         np.array([0.0475, np.nan], np.float32),
@@ -64,6 +68,16 @@ def test_a_column_agrees_with_its_values_read_singly(type, raw):
 def test_the_fast_paths_agree_with_values_read_singly(type, cells):
     assert_agrees_with_single_values(type, cells)
     assert_agrees_with_single_values(type, np.array(cells))
+
+
+@given(
+    st.sampled_from(["{0:04}-{1:02}-{2:02}", "{1}/{2}/{0:04}", "{1:02}/{2:02}/{0:04}"]),
+    st.lists(
+        st.tuples(st.integers(1899, 2300), st.integers(0, 13), st.integers(0, 32)), min_size=1, max_size=3
+    ),
+)
+def test_uniform_date_text_agrees_with_values_read_singly(pattern, dates):
+    assert_agrees_with_single_values(DATE, [pattern.format(*parts) for parts in dates])
 
 
 def test_clean_arrays_and_read_columns_are_not_copied():

@@ -121,8 +121,10 @@ def _count_lines(path: Path, encoding: str) -> tuple[int, bool]:
         try:
             while text := stream.read(limits.LINE_BYTES):
                 if "\0" in text:
+                    lines += text.count("\n", 0, text.index("\0"))
                     raise StatuaryError(
-                        f"{path} is not a table. Give a .csv, .tsv, .xlsx, .xls or .ods file."
+                        f"{path} is not a table, or is damaged: line {lines} has a NUL character. "
+                        "Save the members again as CSV or .xlsx."
                     )
                 if len(text) == limits.LINE_BYTES and "\n" not in text:
                     raise StatuaryError(

@@ -78,7 +78,7 @@ def open_members(
 
 def _filled_rows(sheet: Sheet, after: int = 0) -> Iterator[Numbered]:
     for number, row in enumerate(islice(sheet.rows(), after, None), after + 1):
-        if not is_empty(row):
+        if (row and type(row[0]) is str and row[0].strip()) or not is_empty(row):  # the usual row first
             yield number, row
 
 

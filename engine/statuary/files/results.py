@@ -95,7 +95,7 @@ def _output_text(value_type: Type, column: Any) -> list[str]:
         texts = _to_the_cent(values)
     elif value_type.kind in NUMERIC:
         distinct, index = np.unique(values + 0.0, return_inverse=True)  # adding zero turns -0 into 0
-        texts = np.array([f"{value:.15g}" for value in distinct.tolist()], object)[index].tolist()
+        texts = np.array(_printed("%.15g", distinct), object)[index].tolist()
     elif value_type.kind is Kind.DATE:
         texts = np.datetime_as_string(values, "D").tolist()
     else:
@@ -107,8 +107,13 @@ def _output_text(value_type: Type, column: Any) -> list[str]:
     return cells.tolist()
 
 
+def _printed(pattern: str, numbers: Any) -> list[str]:
+    # One formatting call for the whole column takes half the time of one for each number.
+    return (f"{pattern} " * len(numbers) % tuple(numbers.tolist())).split()
+
+
 def _to_the_cent(amounts: Any) -> list[str]:
-    texts = [f"{amount:.2f}" for amount in amounts.tolist()]
+    texts = _printed("%.2f", amounts)
     # Python rounds the binary value, which differs from the decimal one only near half a cent.
     size = np.minimum(np.abs(amounts), 1e10)
     unsure = (np.abs(size * 100 % 1 - 0.5) < 0.01) | (size == 1e10) | (np.signbit(amounts) & (size < 0.01))

@@ -8,28 +8,33 @@ from datetime import date
 from typing import Any
 
 from statuary.errors import StatuaryError
+from statuary.values import uniform
 from statuary.values.conventions import BadValue, Conventions, quoted
 from statuary.values.dates import TwoDigitYear
 from statuary.values.kinds import DATE, NUMERIC, Kind, Type
 from statuary.values.reading import read_value, reader
 
-_VALUES_SURVEYED = 2000
+_VALUES_SURVEYED = 500
 _DAY_AND_MONTH = re.compile(r"\s*(\d{1,2})([/.-]) ?(\d{1,2})\2 ?\d", re.ASCII)
 
 
 def has_decimal_commas(columns: Iterable[tuple[str, Type, Sequence[Any]]], delimiter: str) -> bool:
     """Whether the numbers in these columns, each with its heading and type, use a decimal comma."""
     shows: dict[str, list[str]] = {"point": [], "comma": [], "dotted money": [], "either": []}
+    rivals = 0  # decimal points in the same columns as decimal commas
     for heading, value_type, cells in columns:
+        points, commas = len(shows["point"]), len(shows["comma"])
         kind = (value_type.item or value_type).kind
         if kind in NUMERIC:
             marked = (cell for cell in cells if type(cell) is str and ("," in cell or "." in cell))
             for text in list(dict.fromkeys(marked))[:_VALUES_SURVEYED]:
                 if mark := _decimal_mark(value_type, kind, text):
                     shows[mark].append(f"{quoted(text)} under {quoted(heading)}")
+        if len(shows["comma"]) > commas:
+            rivals += len(shows["point"]) - points
     point, comma = shows["point"], shows["comma"]
     # One odd value in a comma-separated file is a slip of the finger; it fails in its own row.
-    if len(comma) > max(len(point), 0 if delimiter in (";", "\t") else 1):
+    if len(comma) > max(rivals, 0 if delimiter in (";", "\t") and not point else 1):
         if not point:
             return True
         raise StatuaryError(
@@ -81,11 +86,18 @@ class DateSurvey:
     conventions: Conventions
     seen: Counter[str] = field(default_factory=Counter)
     example: str = ""
+    short_years: int = 0
 
     def add(self, cells: Sequence[Any], problems: dict[int, str]) -> None:
         """Also adds to each of `problems` the option that would settle it."""
-        for cell, times in Counter(cells).items():
-            self.seen[self._order(cell)] += times
+        if not problems and uniform.are_iso_dates(cells):
+            self.seen["other"] += len(cells)
+        elif not problems and (parts := uniform.slashed_dates(cells, self.conventions.day_first)):
+            expected = int((parts[2] > 12).sum())
+            self.seen.update(expected=expected, either=len(cells) - expected)
+        else:
+            for cell, times in Counter(cells).items():
+                self.seen[self._order(cell)] += times
         self._check_order()
         self._check_years(cells, problems)
 
@@ -119,7 +131,8 @@ class DateSurvey:
     def _check_years(self, cells: Sequence[Any], problems: dict[int, str]) -> None:
         remedy = "add --century-from 1940 to read two-digit years as 1940 to 2039."
         short = [row for row in problems if self._has_short_year(cells[row])]
-        if short and len(short) * 2 > len(cells) - cells.count(""):
+        self.short_years += len(short)
+        if short and self.short_years * 2 > self.seen.total() - self.seen["blank"]:
             raise StatuaryError(
                 f"The dates under {quoted(self.heading)} have two-digit years, as in "
                 f"{quoted(cells[short[0]])}, so the century is unknown. Write four digits, or {remedy}"

@@ -78,7 +78,8 @@ class Fields:
                 return _input_field(wanted)
         position = find_column(name, members.headings)
         if position is None:
-            known = [item.name for item in (*self._rule.outputs, *self._rule.inputs)] + members.headings
+            known = [output.name for output in self._rule.outputs]
+            known += [wanted.name for wanted in self._rule.inputs] + members.headings
             choices = f"There are {listed(dict.fromkeys(filter(None, known)))}."
             raise StatuaryError(
                 f"No output or column is called {quoted(name)}. {suggest(name, known, choices)}"

@@ -4,14 +4,13 @@ Arrays of numbers, dates and yes/no are checked at once. Whatever that check doe
 the reader of single values, so the two always agree.
 """
 
-import re
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from statuary.values import dates
+from statuary.values import dates, uniform
 from statuary.values.conventions import DEFAULT, BadValue, Conventions
 from statuary.values.kinds import NUMERIC, Kind, Type
 from statuary.values.reading import reader
@@ -19,8 +18,6 @@ from statuary.values.reading import reader
 Flags = NDArray[np.bool_]
 
 _PLACEHOLDER_DAY = dates.UNIX_EPOCH
-_BARE_NUMBER = dict.fromkeys(map(ord, "0123456789.-"))
-_DOLLAR_LINES = r"(?: *\$?(?:[1-9][0-9]{0,2}(?:,[0-9]{3})+|[0-9]+)(?:\.[0-9]+)? *\n)*+"
 _FEW_CHOICES = 16
 
 
@@ -122,30 +119,19 @@ def _read_cells(value_type: Type, cells: Sequence[Any], conventions: Conventions
         return Column(floats, None, {})
     if held != {str}:  # only text can be looked up by value: True, 1 and 1.0 are equal
         return _read_each(value_type, cells, conventions)
-    if value_type.kind in NUMERIC and not conventions.decimal_comma:
-        values = _bare_numbers(_without_dollars(cells) if value_type.kind is Kind.MONEY else cells)
-        if values is not None and np.abs(values).max() < (1 if value_type.kind is Kind.RATE else np.inf):
-            return Column(values, None, {})
-    return _read_distinct(value_type, cells, conventions)
+    values = _uniform_values(value_type, cells, conventions)
+    return _read_distinct(value_type, cells, conventions) if values is None else Column(values, None, {})
 
 
-def _without_dollars(cells: Sequence[str]) -> Sequence[str]:
-    """The bare digits of a column written like $46,000.00 throughout, or else the column as it is."""
-    if "$" not in cells[0] and "," not in cells[0]:
-        return cells
-    lines = "\n".join(cells) + "\n"
-    if not re.fullmatch(_DOLLAR_LINES, lines) or lines.count("\n") != len(cells):
-        return cells
-    return lines.replace("$", "").replace(",", "").split()
-
-
-def _bare_numbers(cells: Sequence[str]) -> NDArray[np.float64] | None:
-    if "".join(cells).translate(_BARE_NUMBER):  # float() alone would also take "nan" and "1_0"
-        return None
-    try:
-        return np.fromiter(map(float, cells), np.float64, len(cells))
-    except ValueError:
-        return None
+def _uniform_values(type: Type, cells: Sequence[str], conventions: Conventions) -> NDArray[Any] | None:
+    if type.kind in NUMERIC and not conventions.decimal_comma:
+        values = uniform.amounts(cells) if type.kind is Kind.MONEY else uniform.bare_numbers(cells)
+        if values is not None and np.abs(values).max() < (1 if type.kind is Kind.RATE else np.inf):
+            return values
+    if type.kind is Kind.DATE and (days := uniform.days(cells, conventions.day_first)) is not None:
+        column = read_column(type, days)
+        return column.values if column.given is None else None
+    return None
 
 
 def _read_distinct(type: Type, cells: Sequence[str], conventions: Conventions) -> Column:
