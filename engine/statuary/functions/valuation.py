@@ -16,12 +16,14 @@ _LISTS = ("leaving", "benefits", "pay")
 _WORK = 12_000  # ten operations a year, for the longest schedule
 
 
-def _by_year(lists: Lists, width: int) -> Any:
+def _by_year(lists: Lists, width: int) -> list[Any]:
     """A column for each year, with zeros past the end of each row's list."""
-    years = np.zeros((width, len(lists.lengths)))
-    items = lists.items.T[:width]
-    np.copyto(years[: len(items)], items, where=np.arange(len(items))[:, None] < lists.lengths)
-    return years
+    shortest, last = lists.lengths.min(initial=width), lists.items.shape[1] - 1
+    columns = (lists.items[:, min(year, last)] for year in range(width))
+    return [
+        column if year < shortest else np.where(year < lists.lengths, column, 0.0)
+        for year, column in enumerate(columns)
+    ]
 
 
 def _on_columns(function: Callable[..., Any], names: Sequence[str]) -> Callable[..., Any]:
