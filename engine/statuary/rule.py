@@ -49,6 +49,7 @@ def graph_of(
     readings: Mapping[str, str] | None = None,
     on: object = None,
     probes: Iterable[Any] = (),
+    thorough: bool = True,
 ) -> Graph:
     try:
         day = read_value(DATE, on)
@@ -57,7 +58,8 @@ def graph_of(
     file = library.open(rule)
     named = [library.open(each) for each in ([amend] if isinstance(amend, str | os.PathLike) else amend)]
     amendments = list({each.path: each for each in named}.values())
-    return build(Law(library, amendments), file, Choices(version, readings or {}, day), list(probes))
+    choices = Choices(version, readings or {}, day, thorough)
+    return build(Law(library, amendments), file, choices, list(probes))
 
 
 class Rule:

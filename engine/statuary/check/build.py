@@ -11,10 +11,10 @@ from statuary.check.graph import Condition, Graph, Input, Node, Op, Output, Stag
 from statuary.check.inputs import missing_message
 from statuary.check.instances import Instance, Key, Scope
 from statuary.check.names import Checker
-from statuary.check.nodes import TooLarge, fits, known_value
+from statuary.check.nodes import fits, known_value
 from statuary.errors import StatuaryError, listed, suggest
 from statuary.language import syntax
-from statuary.language.source import Diagnostic, RuleError, Span, problem
+from statuary.language.source import Diagnostic, RuleError, Span, TooLarge, problem
 from statuary.law.in_force import Law
 from statuary.law.library import RuleFile
 from statuary.law.text import Provision
@@ -31,6 +31,8 @@ class Choices(NamedTuple):
     version: str | None = None
     readings: Mapping[str, str] = {}
     on: int | None = None
+    # Without it, what the answer does not rest on goes unchecked, and an amendment need not reach the rule.
+    thorough: bool = True
 
 
 def build(law: Law, file: RuleFile, choices: Choices, probes: Sequence[syntax.Expression] = ()) -> Graph:
@@ -43,12 +45,12 @@ def build(law: Law, file: RuleFile, choices: Choices, probes: Sequence[syntax.Ex
     sys.setrecursionlimit(max(sys.getrecursionlimit(), limits.NESTING * _FRAMES_PER_LEVEL))
     checker = Checker(Instance(law, law.timeline(file, choices.version)), choices.readings, choices.on)
     try:
-        graph = _build(checker, probes)
+        graph = _build(checker, probes, choices.thorough)
     except TooLarge as error:
         raise RuleError([*law.all_faults(), *checker.faults, *error.diagnostics]) from None
     if graph is None:
         raise RuleError([*law.all_faults(), *checker.faults])
-    for idle in law.idle_amendments():
+    for idle in law.idle_amendments() if choices.thorough else ():
         amended = listed(dict.fromkeys(each.rule.value for each in idle.document.sections))
         raise StatuaryError(f"{idle.id} amends {amended}, which {file.id} does not use. Check the two names.")
     for name, choice in choices.readings.items():
@@ -67,7 +69,7 @@ def _check_reading(graph: Graph, name: str, choice: str) -> None:
         raise StatuaryError(f"The reading {name} is {listed(readings[name].choices, 'or')}, not {choice}.")
 
 
-def _build(checker: Checker, probes: Sequence[syntax.Expression]) -> Graph | None:
+def _build(checker: Checker, probes: Sequence[syntax.Expression], thorough: bool) -> Graph | None:
     root, nodes = checker.root, checker.nodes
     law, timeline = root.law, root.timeline
     scope = Scope(root, timeline.file)
@@ -82,11 +84,11 @@ def _build(checker: Checker, probes: Sequence[syntax.Expression]) -> Graph | Non
     types = {
         key: type
         for instance, _ in gathered
-        if instance is root or law.amendments
+        if thorough and (instance is root or law.amendments)
         for key, type in _types(checker, instance)
     }
     _check_suppositions(checker)
-    if law.amendments:
+    if thorough and law.amendments:
         _check_types_kept(checker, types)
     version = nodes.constant(TEXT, SOLE_VERSION)
     with checker.recording():
@@ -198,6 +200,7 @@ def _check_types_kept(checker: Checker, types: Mapping[Key, Type]) -> None:
     law, file = checker.root.law, checker.root.timeline.file
     unamended = Law(law.library)
     amending = {each.path for each in law.amendments}
+    amended = {each.id for each, name in types if each.provisions(name)[-1].file.path in amending}
     before: dict[tuple[str, str], Type] = {}
     with suppress(StatuaryError):  # the version may be one that an amendment adds
         version = checker.root.timeline.periods[0].edition if checker.root.timeline.pinned else None
@@ -207,7 +210,8 @@ def _check_types_kept(checker: Checker, types: Mapping[Key, Type]) -> None:
             checker.on,
         )
         for instance, _ in list(conditions.gather(earlier, earlier.root, earlier.nodes.yes)):
-            before |= {(instance.id, name): type for (_, name), type in _types(earlier, instance)}
+            if instance.id in amended:
+                before |= {(instance.id, name): type for (_, name), type in _types(earlier, instance)}
     for (instance, name), type in types.items():
         old = before.get((instance.id, name))
         provision = instance.provisions(name)[-1]

@@ -62,7 +62,11 @@ def alike(examples: Iterable[syntax.Example]) -> list[list[syntax.Example]]:
 
 
 def graph_for(
-    library: Library, file: RuleFile, group: Sequence[syntax.Example], amend: Sequence[str | Path] = ()
+    library: Library,
+    file: RuleFile,
+    group: Sequence[syntax.Example],
+    amend: Sequence[str | Path] = (),
+    thorough: bool = True,
 ) -> Graph:
     """The rule as a group sets it up. Each formula whose value is expected becomes an output: #0, #1, ..."""
     written = group[0].settings
@@ -78,7 +82,7 @@ def graph_for(
     readings = dict(value.split("=") for word, value in written if word == "reading")
     probes = [each.subject for example in group for each in example.expectations if each.subject]
     version, on = settings.get("version"), settings.get("date")
-    return graph_of(library, rule, version, [*amendments, *amend], readings, on, probes)
+    return graph_of(library, rule, version, [*amendments, *amend], readings, on, probes, thorough)
 
 
 def run_group(
@@ -92,6 +96,11 @@ def run_group(
         else:  # the fault may be one example's alone
             yield from (run_example(library, file, example, amend) for example in group)
         return
+    yield from judge(graph, file, group)
+
+
+def judge(graph: Graph, file: RuleFile, group: Sequence[syntax.Example]) -> Iterator[Outcome]:
+    """The outcomes of a group, on the graph that `graph_for` made for it."""
     own = tuple(each for each in graph.outputs if not each.name.startswith("#"))
     probes = iter(graph.outputs[len(own) :])
     for example in group:
