@@ -3,7 +3,7 @@
 import argparse
 import json
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from contextlib import ExitStack
 from functools import partial
 from pathlib import Path
@@ -15,7 +15,7 @@ from statuary.cli.states import add_base, base_chosen, state_chosen
 from statuary.errors import StatuaryError
 from statuary.files.atomic import atomic_output, output_format
 from statuary.files.cells import as_text
-from statuary.files.members import Block
+from statuary.files.members import Block, MemberFile
 from statuary.law.library import Library
 from statuary.reports.drafting import redline
 from statuary.reports.drafting.cliffs import find_cliffs
@@ -56,9 +56,9 @@ def run(args: argparse.Namespace) -> int:
     with ExitStack() as stack:
         inputs = [Path(args.file)] if args.file else []
         scratch = stack.enter_context(atomic_output(Path(args.out), inputs)) if args.out else None
-        note, headings = (_over_file if args.file else _over_grid)(args, before, after, ending == ".xlsx")
+        note, members = (_over_file if args.file else _over_grid)(args, before, after, ending == ".xlsx")
         if scratch and ending == ".xlsx":
-            write_workbook(note, headings, scratch)
+            write_workbook(note, members, scratch)
         elif scratch:
             write_page(as_document(note, with_charts=True), scratch)
     if args.json:
@@ -70,7 +70,7 @@ def run(args: argparse.Namespace) -> int:
 
 def _over_file(
     args: argparse.Namespace, before: Side, after: Side, keep_rows: bool
-) -> tuple[Note, Sequence[str]]:
+) -> tuple[Note, MemberFile | None]:
     both, values = pair(before.rule, after.rule, args.output), assignments(args.values)
     if ranged := [
         each.name for each in both.inputs if each.type.kind in ORDERED and ".." in values.get(each.name, "")
@@ -90,7 +90,7 @@ def _over_file(
     changes = redline.between(before, after)
     return Note(
         before, after, source, changes, comparison, _examples(before, after, values), members.warnings
-    ), members.headings
+    ), members
 
 
 def _label(is_named: bool, block: Block, row: int) -> str:
@@ -101,7 +101,7 @@ def _label(is_named: bool, block: Block, row: int) -> str:
 
 def _over_grid(
     args: argparse.Namespace, before: Side, after: Side, keep_rows: bool
-) -> tuple[Note, Sequence[str]]:
+) -> tuple[Note, MemberFile | None]:
     for flag in ("sheet", "column", "decimal", "encoding"):
         if getattr(args, flag):
             raise StatuaryError(
@@ -131,7 +131,7 @@ def _over_grid(
         (),
         grid,
         cliffs,
-    ), ()
+    ), None
 
 
 def _examples(before: Side, after: Side, values: Mapping[str, str]) -> ExampleReport | None:

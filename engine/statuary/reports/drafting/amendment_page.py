@@ -4,8 +4,9 @@ from statuary.law.in_force import Law
 from statuary.law.library import Library, RuleFile
 from statuary.reports.drafting import redline
 from statuary.reports.drafting.document import Document, Section, Table
-from statuary.reports.drafting.examples import check_examples, expected, found, reaching
+from statuary.reports.drafting.examples import check_examples, expected, found
 from statuary.reports.drafting.note import changed_clauses, examples_section
+from statuary.reports.drafting.reach import Reach, amended_by
 from statuary.reports.drafting.states import State
 
 
@@ -16,7 +17,8 @@ def describe_amendment(state: State, library: Library, amendment: RuleFile) -> D
     pairs, facts, provenance = [], [("Amendment", amendment.id)], []
     for target in {each.rule.value: each.rule for each in amendment.document.sections}.values():
         file = library.named(target)
-        amend = [*map(str, reaching(others, {file.id})), state.rule]
+        used = Reach(library).of(file.id)
+        amend = [*(str(each.path) for each in others if amended_by(each) & used), state.rule]
         amended = state._replace(rule=str(file.path), amend=amend).load()
         pairs.append((before.timeline(file, state.version), after.timeline(file, state.version)))
         facts.append(("Amends", f"{file.id}: {file.document.title}"))

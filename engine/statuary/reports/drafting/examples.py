@@ -1,18 +1,23 @@
 """Which examples an amendment changes, in every file that it can reach."""
 
 import re
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from pathlib import Path
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
-from statuary import limits
-from statuary.check.graph import Graph
 from statuary.errors import StatuaryError
 from statuary.evaluate.results import ERROR
-from statuary.golden.examples import Finding, Outcome, alike, examples_of, graph_for, run_group
+from statuary.golden.examples import Finding, Outcome, alike, examples_of, graph_for, judge
 from statuary.language import syntax
 from statuary.language.source import RuleError
 from statuary.law.library import Library, RuleFile
+from statuary.reports.drafting.reach import Reach, amended_by
+
+_MARGIN = re.compile(r" (to the nearest|within) ")
+
+_NAMES_ANOTHER_FILE = re.compile(r'\bunder\s[^"]*\b(rule|amendment)\s*"')
+
+# By rule and settings: each example, with the id of the file that it stands in.
+_Groups = dict[tuple[str, Hashable], list[tuple[str, syntax.Example]]]
 
 
 class Changed(NamedTuple):
@@ -46,28 +51,54 @@ def check_examples(
 ) -> ExampleReport:
     """The examples under the amendments `after`, beside the same under the amendments `before`.
 
-    An input that an amendment adds is taken from `values`, or else from that amendment's first example.
+    An input that an amendment adds is taken from `values`, or else from that amendment's own examples.
     """
     shared = {each.path for each in before} & {each.path for each in after}
-    differing = [each for each in (*before, *after) if each.path not in shared]
+    targets = {target for each in (*before, *after) if each.path not in shared for target in amended_by(each)}
     trial = _Trial(library, _for_added_inputs([*before, *after], values), {})
-    reached, changed, unreadable = 0, [], []
-    for rule_id in _may_use(library, {target for each in differing for target in _targets(each)}):
-        try:
-            file = library.open(rule_id)
-            # Another amendment is a rival proposal, and its examples say nothing of the law as it stands.
-            groups = [] if file.document.kind == "amendment" else alike(examples_of(file))
-        except StatuaryError:
-            unreadable.append(rule_id)
-            continue
-        for group in groups:
-            used = _files_used(library, file, group)
-            if reaching(differing, used):
-                old, new = (trial.run(file, group, reaching(side, used)) for side in (before, after))
-                reached += len(group)
-                changed += [each for both in zip(old, new, strict=True) for each in _changes(*both)]
+    groups, unreadable = _within_reach(library, targets)
+    changed: list[Changed] = []
+    for (rule_id, _), group in groups.items():
+        rule = library.open(rule_id)
+        outcomes = zip(group, trial.run(rule, [example for _, example in group], after), strict=True)
+        # Checking a rule is slow, and an example that still holds to its last place has not moved.
+        moved = [(file_id, now) for (file_id, _), now in outcomes if before or not _holds_exactly(now)]
+        earlier = trial.run(rule, [now.example for _, now in moved], before) if moved else []
+        for (file_id, now), was in zip(moved, earlier, strict=True):
+            changed += _changes(file_id, was, now)
     own = [each for file in after if file.path not in shared for each in run_examples(library, file)]
-    return ExampleReport(reached, changed, own, unreadable, trial.supplied)
+    return ExampleReport(sum(map(len, groups.values())), changed, own, unreadable, trial.supplied)
+
+
+def _holds_exactly(outcome: Outcome) -> bool:
+    """Whether no figure has a margin, beyond its last written place, in which a change could hide."""
+    lines = (each.span.one_line for each in outcome.example.expectations)
+    return outcome.passed and not any(_MARGIN.search(line) for line in lines)
+
+
+def _within_reach(library: Library, targets: set[str]) -> tuple[_Groups, list[str]]:
+    """Examples that set a rule up in the same way share a graph, whichever files they stand in."""
+    groups: _Groups = {}
+    unreadable = []
+    reach = Reach(library)
+    for file_id in library.rule_ids():
+        try:
+            file = library.open(file_id)
+            # Another amendment is a rival proposal, and its examples say nothing of the law as it stands.
+            if file.document.kind == "amendment":
+                continue
+            if not targets & reach.of(file_id) and not _NAMES_ANOTHER_FILE.search(file.document.source.text):
+                continue
+            for example in examples_of(file):
+                rule_id = dict(example.settings).get("rule", file_id)
+                amendments = [value for word, value in example.settings if word == "amendment"]
+                if targets & reach.of(rule_id, *amendments):
+                    settings = tuple(each for each in example.settings if each[0] != "rule")
+                    group = groups.setdefault((rule_id, settings), [])
+                    group.append((file_id, example._replace(settings=settings)))
+        except StatuaryError:
+            unreadable.append(file_id)
+    return groups, unreadable
 
 
 class _Trial(NamedTuple):
@@ -75,20 +106,29 @@ class _Trial(NamedTuple):
     offered: Mapping[str, str]
     supplied: dict[str, str]
 
-    def run(self, file: RuleFile, group: Sequence[syntax.Example], amend: list[Path]) -> Iterator[Outcome]:
-        if self.offered and amend and (graph := _graph(self.library, file, group, amend)):
-            added = [
-                (each.name, self.offered[each.name])
-                for each in graph.inputs
-                if each.required and each.name in self.offered
-            ]
-            self.supplied.update(added)
-            group = [each._replace(given=(*added, *each.given)) if each.given else each for each in group]
-        return run_group(self.library, file, group, amend)
+    def run(
+        self, file: RuleFile, group: Sequence[syntax.Example], amendments: Sequence[RuleFile]
+    ) -> list[Outcome]:
+        paths = [each.path for each in amendments]
+        try:
+            graph = graph_for(self.library, file, group, paths, thorough=False)
+        except StatuaryError as fault:
+            if len(group) == 1:
+                return [Outcome(file, group[0], (), fault)]
+            # The fault may be one example's alone, unless the rule has it with no example at all.
+            if rule_fault := self.run(file, [group[0]._replace(expectations=())], amendments)[0].fault:
+                return [Outcome(file, each, (), rule_fault) for each in group]
+            return [outcome for each in group for outcome in self.run(file, [each], amendments)]
+        wanted = (each.name for each in graph.inputs if each.required and each.name in self.offered)
+        added = [(name, self.offered[name]) for name in wanted] if amendments else []
+        self.supplied.update(added)
+        completed = [each._replace(given=(*added, *each.given)) if each.given else each for each in group]
+        outcomes = zip(judge(graph, file, completed), group, strict=True)
+        return [outcome._replace(example=example) for outcome, example in outcomes]
 
 
 def _for_added_inputs(amendments: Iterable[RuleFile], values: Mapping[str, str]) -> dict[str, str]:
-    offered = {}
+    offered: dict[str, str] = {}
     for file in amendments:
         known = {name: value for each in reversed(examples_of(file)) for name, value in each.given} | dict(
             values
@@ -100,62 +140,17 @@ def _for_added_inputs(amendments: Iterable[RuleFile], values: Mapping[str, str])
 
 
 def run_examples(library: Library, file: RuleFile, amendments: Sequence[RuleFile] = ()) -> list[Outcome]:
-    """A file's examples in its own order, each under those amendments that reach it."""
-    examples = examples_of(file)
-    outcomes: dict[str, Outcome] = {}
-    for group in alike(examples):
-        amend = reaching(amendments, _files_used(library, file, group)) if amendments else []
-        outcomes |= {each.example.title: each for each in run_group(library, file, group, amend)}
+    """A file's examples, in its own order."""
+    examples, trial = examples_of(file), _Trial(library, _for_added_inputs(amendments, {}), {})
+    outcomes = {
+        each.example.title: each for group in alike(examples) for each in trial.run(file, group, amendments)
+    }
     return [outcomes[each.title] for each in examples]
 
 
-def _targets(amendment: RuleFile) -> set[str]:
-    return {section.rule.value for section in amendment.document.sections}
-
-
-def reaching(amendments: Iterable[RuleFile], used: set[str]) -> list[Path]:
-    return [each.path for each in amendments if _targets(each) & used]
-
-
-def _graph(
-    library: Library, file: RuleFile, group: Sequence[syntax.Example], amend: Sequence[Path] = ()
-) -> Graph | None:
-    try:
-        return graph_for(library, file, [group[0]._replace(expectations=())], amend)
-    except StatuaryError:
-        return None
-
-
-def _files_used(library: Library, file: RuleFile, group: Sequence[syntax.Example]) -> set[str]:
-    graph = _graph(library, file, group)  # if it does not run even unamended, `statuary check` says so
-    return {rule_id for rule_id, _ in graph.law.timelines} if graph else set()
-
-
-def _may_use(library: Library, targets: set[str]) -> list[str]:
-    """The targets, and every file that quotes the id or the folder of one, or of such a file.
-
-    That takes in all that use them, and spares parsing the rest of the library.
-    """
-    quoted = {each: _quoted(library, each) for each in (library.rule_ids() if targets else ())}
-    found = set(targets)
-    while True:
-        names = found | {each.rpartition("/")[0] for each in found}
-        if not (more := {each for each, words in quoted.items() if words & names} - found):
-            return sorted(found)
-        found |= more
-
-
-def _quoted(library: Library, rule_id: str) -> set[str]:
-    try:
-        text = library.read(library.locate(rule_id)[0], limits.RULE_FILE_BYTES).text
-    except StatuaryError:
-        return set()
-    return {each.rstrip("/") for each in re.findall(r'(?="([^"\n]+)")', text)}
-
-
-def _changes(before: Outcome, after: Outcome) -> Iterator[Changed]:
+def _changes(file_id: str, before: Outcome, after: Outcome) -> Iterator[Changed]:
     example = after.example
-    place = (after.file.id, example.title, example.published)
+    place = (file_id, example.title, example.published)
     if before.fault or after.fault:
         if (old := _standing(before)) != (new := _standing(after)):
             yield Changed(*place, "to run", old, new, after.passed)

@@ -100,8 +100,15 @@ def _lead(note: Note) -> str:
     ):
         if count := comparison.count(effect):
             sentences.append(f"{verb} {counted(count, 'member')}.")
+    if comparison.count(Effect.NEWLY_ELIGIBLE, Effect.NEWLY_INELIGIBLE):
+        before, after, _ = comparison.totals()
+        sentences.append(
+            f"Over all members, the total goes from {show(type, before)} to {show(type, after)}."
+        )
     if errors := comparison.count(Effect.ERROR):
         sentences.append(f"{counted(errors, 'row')} could not be compared.")
+    if note.grid and note.grid.varying:
+        sentences.append("These members are a grid of invented cases, so the totals estimate no plan's cost.")
     if note.examples and (failed := len(note.examples.own_failures)):
         sentences.append(f"The amendment fails {failed} of its own examples.")
     return " ".join(sentences)

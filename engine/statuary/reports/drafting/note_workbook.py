@@ -1,5 +1,6 @@
 """A fiscal note as a workbook: a sheet for each section, and one with every member."""
 
+import textwrap
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
@@ -8,17 +9,20 @@ import numpy as np
 
 from statuary.errors import StatuaryError
 from statuary.files import limits
+from statuary.files.members import MemberFile
 from statuary.files.xlsx_output import NUMBER_FORMATS, Workbook, column_width, new_workbook
 from statuary.reports.drafting.comparison import Compared, Effect
-from statuary.reports.drafting.document import Cell, Section, Table
+from statuary.reports.drafting.document import Cell, Table
 from statuary.reports.drafting.note import EFFECTS, Note, as_document
 from statuary.reports.drafting.pairing import cell
 from statuary.reports.drafting.redline import INSERTED, KEPT, STRUCK, Redline
 from statuary.reports.summary_table import Figure
+from statuary.values.columns import Column
 from statuary.values.kinds import ORDERED, Type
 from statuary.values.showing import show
 
-_PROSE_WIDTH = 80
+_PROSE_WIDTH = 90
+_LINE_HEIGHT, _TALLEST_ROW = 15, 409  # points
 _FONTS = {
     KEPT: {},
     STRUCK: {"font_strikeout": True, "font_color": "#A4262C"},
@@ -26,8 +30,7 @@ _FONTS = {
 }
 
 
-def write_workbook(note: Note, headings: Sequence[str], path: Path) -> None:
-    """`headings` are those of the member file, if there is one."""
+def write_workbook(note: Note, members: MemberFile | None, path: Path) -> None:
     if len(note.comparison.effects) >= limits.SHEET_ROWS:
         raise StatuaryError(
             f"A sheet holds {limits.SHEET_ROWS - 1:,} members, and there are more. Write .html."
@@ -37,36 +40,48 @@ def write_workbook(note: Note, headings: Sequence[str], path: Path) -> None:
     lines += [(each.heading, text) for each in document.sections for text in each.paragraphs]
     lines += [*(("Warning", each) for each in document.warnings), *document.provenance]
     with new_workbook(path) as book:
-        book.add_notes("Note", lines)
+        _write_table(book, "Note", Table(("Item", "Detail"), lines, has_remarks=True))
         for section in document.sections:
             if section.redlines:
                 _write_redlines(book, section.heading, section.redlines)
             for table in section.tables:
-                _write_table(book, section, table)
-        _write_members(book, note, headings)
+                _write_table(book, section.heading, table)
+        _write_members(book, note, members)
+
+
+def _make_room(sheet: Any, row: int, texts: Sequence[str], widths: Sequence[float]) -> None:
+    """Not every spreadsheet program makes a row as tall as its wrapped text."""
+    lines = max(len(textwrap.wrap(text, int(width))) for text, width in zip(texts, widths, strict=True))
+    sheet.set_row(row, min(_LINE_HEIGHT * max(lines, 1), _TALLEST_ROW))
 
 
 def _write_redlines(book: Workbook, name: str, redlines: Sequence[Redline]) -> None:
-    table = book.add_table(name, ["Clause", "Text: struck, and inserted"], [45, 100])
+    widths = (45, _PROSE_WIDTH)
+    table = book.add_table(name, ["Clause", "Text: struck, and inserted"], widths)
     sheet, wrapped = book._book.get_worksheet_by_name(name), book.style(wrap=True)
     fonts = {mark: book._book.add_format(font) for mark, font in _FONTS.items()}
     for row, line in enumerate(redlines, 1):
+        _make_room(sheet, row, (line.place, str(line)), widths)
         table.append([line.place], [wrapped])
         pieces = [piece for mark, text in line.runs for piece in (fonts[mark], text)]
-        sheet.write_rich_string(row, 1, *pieces, fonts[KEPT], " ", wrapped)  # it needs two pieces at least
+        # Rich text needs two pieces at least, and is refused whole if it is too long for a cell.
+        if sheet.write_rich_string(row, 1, *pieces, fonts[KEPT], " ", wrapped):
+            sheet.write_string(row, 1, str(line), wrapped)
 
 
-def _write_table(book: Workbook, section: Section, table: Table) -> None:
+def _write_table(book: Workbook, name: str, table: Table) -> None:
+    texts = [[str(each) for each in row] for row in table.rows]
     widths = [
-        column_width(name, (str(row[at]) for row in table.rows)) + 2 for at, name in enumerate(table.headings)
+        column_width(heading, (row[at] for row in texts)) + 2 for at, heading in enumerate(table.headings)
     ]
     if table.has_remarks:
         widths[-1] = _PROSE_WIDTH
-    sheet = book.add_table(section.heading, table.headings, widths)
+    written, sheet = book.add_table(name, table.headings, widths), book._book.get_worksheet_by_name(name)
     for number, row in enumerate(table.rows, 1):
         is_total = table.has_total and number == len(table.rows)
+        _make_room(sheet, number, texts[number - 1], widths)
         values = [each.value if isinstance(each, Figure) else each for each in row]
-        sheet.append(values, [book.style(_number_format(each), is_total, wrap=True) for each in row])
+        written.append(values, [book.style(_number_format(each), is_total, wrap=True) for each in row])
 
 
 def _number_format(shown: Cell) -> str:
@@ -75,10 +90,18 @@ def _number_format(shown: Cell) -> str:
     return "#,##0" if shown.places == 0 else NUMBER_FORMATS.get(shown.type.kind, "General")
 
 
-def _write_members(book: Workbook, note: Note, headings: Sequence[str]) -> None:
+def _write_members(book: Workbook, note: Note, members: MemberFile | None) -> None:
     pair, blocks = note.comparison.pair, note.comparison.blocks
-    axes = note.grid.axes if note.grid else []
-    own = [each.name for each in axes] or list(headings)
+    own = members.headings if members else list(blocks[0].block.columns)
+    # A workbook's own cells keep their own formats. Other inputs are written as what they were read as.
+    inputs = (
+        {name: at for at, name in enumerate(own)}
+        if members is None
+        else members.positions
+        if members.is_text
+        else {}
+    )
+    types = {inputs[each.name]: each for each in pair.inputs if each.name in inputs}
     added = [
         f"{pair.before.output.name} before",
         f"{pair.after.output.name} after",
@@ -86,36 +109,33 @@ def _write_members(book: Workbook, note: Note, headings: Sequence[str]) -> None:
         "Effect",
         "Message",
     ]
-    samples = [cells[:200] for cells in blocks[0].block.cells] if blocks and not axes else [()] * len(own)
-    widths = [
-        *map(column_width, own, samples),
-        *(max(18, column_width(each)) for each in added[:-1]),
-        _PROSE_WIDTH,
-    ]
+    widths = [column_width(name, members.sample(at)[:200] if members else ()) for at, name in enumerate(own)]
+    widths += [*(max(18, column_width(each)) for each in added[:-1]), _PROSE_WIDTH]
     sheet = book.add_table("Members", own + added, widths)
 
     def style(type: Type) -> Any:
         return book.style(NUMBER_FORMATS.get(type.kind, "General"))
 
-    styles = [style(each.type) for each in axes] or [None] * len(own)
+    styles = [style(types[at].type) if at in types else None for at in range(len(own))]
     styles += [*[style(pair.output.type)] * 3, None, None]
     for compared in blocks:
-        for row in zip(*_own_cells(note, compared), *_added_cells(compared), strict=True):
+        block = compared.block
+        cells = list(block.cells) or [[""] * len(block.row_numbers)] * len(own)
+        for at, wanted in types.items():
+            if wanted.type.kind in ORDERED or members is None:
+                cells[at] = _as_read(wanted.type, block.columns[wanted.name], cells[at])
+        for row in zip(*cells, *_added_cells(compared), strict=True):
             sheet.append(row, styles)
     sheet.add_filter()
     sheet.highlight(len(own) + 3, red=EFFECTS[Effect.ERROR], amber=EFFECTS[Effect.NEWLY_INELIGIBLE])
 
 
-def _own_cells(note: Note, compared: Compared) -> Iterator[Sequence[Any]]:
-    block = compared.block
-    yield from block.cells
-    for axis in note.grid.axes if note.grid else ():
-        column, rows = block.columns[axis.name], range(len(block.row_numbers))
-        if axis.type.item:
-            yield [axis.shown(0)] * len(rows)
-        else:
-            values = (cell(axis.type, column, row) for row in rows)
-            yield [each if axis.type.kind in ORDERED else show(axis.type, each) for each in values]
+def _as_read(type: Type, column: Column, typed: Sequence[Any]) -> list[Any]:
+    if type.item:
+        return [show(type, each) for each in column.values]
+    values = (cell(type, column, row) for row in range(len(typed)))
+    read = values if type.kind in ORDERED else (show(type, each) for each in values)
+    return [text if value is None else value for value, text in zip(read, typed, strict=True)]
 
 
 def _added_cells(compared: Compared) -> Iterator[Sequence[Any]]:
