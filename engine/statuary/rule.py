@@ -49,7 +49,7 @@ def graph_of(
     readings: Mapping[str, str] | None = None,
     on: object = None,
     probes: Iterable[Any] = (),
-    thorough: bool = True,
+    trial_plans: frozenset[str] | None = None,
 ) -> Graph:
     try:
         day = read_value(DATE, on)
@@ -58,7 +58,7 @@ def graph_of(
     file = library.open(rule)
     named = [library.open(each) for each in ([amend] if isinstance(amend, str | os.PathLike) else amend)]
     amendments = list({each.path: each for each in named}.values())
-    choices = Choices(version, readings or {}, day, thorough)
+    choices = Choices(version, readings or {}, day, trial_plans)
     return build(Law(library, amendments), file, choices, list(probes))
 
 

@@ -31,8 +31,9 @@ class Choices(NamedTuple):
     version: str | None = None
     readings: Mapping[str, str] = {}
     on: int | None = None
-    # Without it, what the answer does not rest on goes unchecked, and an amendment need not reach the rule.
-    thorough: bool = True
+    # Set for a quick trial, to the plans that its cases choose (empty: any). Other plans then have no values,
+    # what the answer does not rest on goes unchecked, and an amendment need not reach the rule.
+    trial_plans: frozenset[str] | None = None
 
 
 def build(law: Law, file: RuleFile, choices: Choices, probes: Sequence[syntax.Expression] = ()) -> Graph:
@@ -44,13 +45,14 @@ def build(law: Law, file: RuleFile, choices: Choices, probes: Sequence[syntax.Ex
         )
     sys.setrecursionlimit(max(sys.getrecursionlimit(), limits.NESTING * _FRAMES_PER_LEVEL))
     checker = Checker(Instance(law, law.timeline(file, choices.version)), choices.readings, choices.on)
+    thorough, checker.root.trial_plans = choices.trial_plans is None, choices.trial_plans or frozenset()
     try:
-        graph = _build(checker, probes, choices.thorough)
+        graph = _build(checker, probes, thorough)
     except TooLarge as error:
         raise RuleError([*law.all_faults(), *checker.faults, *error.diagnostics]) from None
     if graph is None:
         raise RuleError([*law.all_faults(), *checker.faults])
-    for idle in law.idle_amendments() if choices.thorough else ():
+    for idle in law.idle_amendments() if thorough else ():
         amended = listed(dict.fromkeys(each.rule.value for each in idle.document.sections))
         raise StatuaryError(f"{idle.id} amends {amended}, which {file.id} does not use. Check the two names.")
     for name, choice in choices.readings.items():

@@ -41,7 +41,7 @@ def gather(checker: Checker, instance: Instance, applies: Node) -> Iterator[tupl
     for name in instance.names():
         reached: list[tuple[Instance, Node]] = []
         with checker.recording():
-            for child in instance.children(name):
+            for child in instance.in_play(name):
                 _check_bindings(child)
                 holds = applicability.link_holds(checker, scope._replace(instance=child), span)
                 reached.append((child, nodes.both(in_force, holds)))

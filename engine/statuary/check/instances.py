@@ -41,6 +41,7 @@ class Instance:
         self.root: Instance = link.parent.root if link else self
         self.prefix: str = f"{link.parent.prefix}{link.name}." if link else ""
         self.family_size = 1
+        self.trial_plans: frozenset[str] = frozenset()
         self._children: dict[str, list[Instance]] = {}
 
     @property
@@ -78,6 +79,11 @@ class Instance:
             links = (Link(self, name, days, provision) for days, provision in self.pieces(name) if provision)
             self._children[name] = [child for link in links for child in self._follow(link)]
         return self._children[name]
+
+    def in_play(self, name: str) -> list["Instance"]:
+        """Its children, less any plans that a quick trial has no use for."""
+        children, plans = self.children(name), self.root.trial_plans
+        return [each for each in children if each.link and each.link.plan in plans] or children
 
     def _follow(self, link: Link) -> Iterator["Instance"]:
         statement = link.provision.statement

@@ -83,7 +83,7 @@ def follow(checker: "Checker", written: syntax.Name, scope: Scope, finish: Finis
                 applicability.has_law(checker, inner, span), value, applicability.no_law(checker, inner, span)
             )
             cases.append((applicability.link_holds(checker, inner, span), value))
-        if applicability.is_exhaustive(instance, head):
+        if applicability.is_exhaustive(instance, head) and children == instance.children(head):
             return checker.nodes.ladder(cases[:-1], cases[-1][1], span)
         failure = checker.nodes.fail(
             NUMBER, (f"{head} does not apply to this case, so {written.text} has no value.",), span
@@ -94,7 +94,7 @@ def follow(checker: "Checker", written: syntax.Name, scope: Scope, finish: Finis
 
 
 def _children(instance: Instance, head: str, span: Span) -> list[Instance]:
-    if children := instance.children(head):
+    if children := instance.in_play(head):
         return children
     raise problem(span, f"{head} is a single value, not a plan, a used file or a schedule. Take out the dot.")
 

@@ -66,7 +66,7 @@ def graph_for(
     file: RuleFile,
     group: Sequence[syntax.Example],
     amend: Sequence[str | Path] = (),
-    thorough: bool = True,
+    trial_plans: frozenset[str] | None = None,
 ) -> Graph:
     """The rule as a group sets it up. Each formula whose value is expected becomes an output: #0, #1, ..."""
     written = group[0].settings
@@ -82,7 +82,7 @@ def graph_for(
     readings = dict(value.split("=") for word, value in written if word == "reading")
     probes = [each.subject for example in group for each in example.expectations if each.subject]
     version, on = settings.get("version"), settings.get("date")
-    return graph_of(library, rule, version, [*amendments, *amend], readings, on, probes, thorough)
+    return graph_of(library, rule, version, [*amendments, *amend], readings, on, probes, trial_plans)
 
 
 def run_group(
