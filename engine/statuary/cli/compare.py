@@ -15,7 +15,7 @@ from statuary.cli.states import add_base, base_chosen, state_chosen
 from statuary.errors import StatuaryError
 from statuary.files.atomic import atomic_output, output_format
 from statuary.files.cells import as_text
-from statuary.files.members import Block, MemberFile
+from statuary.files.members import Block
 from statuary.law.library import Library
 from statuary.reports.drafting import redline
 from statuary.reports.drafting.cliffs import find_cliffs
@@ -23,7 +23,7 @@ from statuary.reports.drafting.comparison import compare
 from statuary.reports.drafting.document import as_text as document_text
 from statuary.reports.drafting.document import write_page
 from statuary.reports.drafting.examples import ExampleReport, check_examples
-from statuary.reports.drafting.grid import read_grid
+from statuary.reports.drafting.grid import Grid, read_grid
 from statuary.reports.drafting.note import Note, as_document, as_json
 from statuary.reports.drafting.note_workbook import write_workbook
 from statuary.reports.drafting.pairing import pair
@@ -56,9 +56,9 @@ def run(args: argparse.Namespace) -> int:
     with ExitStack() as stack:
         inputs = [Path(args.file)] if args.file else []
         scratch = stack.enter_context(atomic_output(Path(args.out), inputs)) if args.out else None
-        note, members = (_over_file if args.file else _over_grid)(args, before, after, ending == ".xlsx")
+        note = (_over_file if args.file else _over_grid)(args, before, after, ending == ".xlsx")
         if scratch and ending == ".xlsx":
-            write_workbook(note, members, scratch)
+            write_workbook(note, scratch)
         elif scratch:
             write_page(as_document(note, with_charts=True), scratch)
     if args.json:
@@ -68,70 +68,43 @@ def run(args: argparse.Namespace) -> int:
     return FAILED if note.has_failures else 0
 
 
-def _over_file(
-    args: argparse.Namespace, before: Side, after: Side, keep_rows: bool
-) -> tuple[Note, MemberFile | None]:
+def _over_file(args: argparse.Namespace, before: Side, after: Side, keep_rows: bool) -> Note:
     both, values = pair(before.rule, after.rule, args.output), assignments(args.values)
-    if ranged := [
-        each.name for each in both.inputs if each.type.kind in ORDERED and ".." in values.get(each.name, "")
-    ]:
-        raise StatuaryError(
-            f"With a member file, {ranged[0]} takes one value. Leave out the file to compare a range."
-        )
+    for name, type, *_ in both.inputs:
+        if type.kind in ORDERED and ".." in values.get(name, ""):
+            raise StatuaryError(
+                f"With a member file, {name} takes one value. Leave out the file to use a range."
+            )
     with open_file(args, both.inputs) as members:
         is_named = 0 not in members.positions.values()
-        comparison = compare(both, members.blocks(), partial(_label, is_named), keep_rows)
+        comparison = compare(both, members.blocks(), partial(_in_file, is_named), keep_rows)
     if not comparison.count():
         raise StatuaryError(f"{args.file} has headings and no members. Add a row for each member.")
-    source = [
-        ("Members", members.path.name),
-        *(("Every row", f"{name} = {value}") for name, value in values.items()),
-    ]
-    changes = redline.between(before, after)
     return Note(
-        before, after, source, changes, comparison, _examples(before, after, values), members.warnings
-    ), members
+        before, after, redline.between(before, after), comparison, _examples(before, after, values), members
+    )
 
 
-def _label(is_named: bool, block: Block, row: int) -> str:
+def _in_file(is_named: bool, block: Block, row: int) -> str:
     """A first column that is no input is taken for the member's name or number."""
     name = as_text(block.cells[0][row]).strip()[:_LONGEST_LABEL] if is_named else ""
     return f"{name} (row {block.row_numbers[row]})" if name else f"Row {block.row_numbers[row]}"
 
 
-def _over_grid(
-    args: argparse.Namespace, before: Side, after: Side, keep_rows: bool
-) -> tuple[Note, MemberFile | None]:
+def _over_grid(args: argparse.Namespace, before: Side, after: Side, keep_rows: bool) -> Note:
     for flag in ("sheet", "column", "decimal", "encoding"):
         if getattr(args, flag):
-            raise StatuaryError(
-                f"--{flag} is for a member file, and none is named. Name one, or leave it out."
-            )
-    both = pair(before.rule, after.rule, args.output)
-    conventions = Conventions(day_first=args.day_first, century_from=args.century_from)
-    written = assignments(args.values)
-    grid = read_grid(written, both.inputs, conventions)
-    comparison = compare(
-        both,
-        grid.blocks(),
-        lambda block, row: grid.label(block.row_numbers[row] - 1) or "The case given",
-        keep_rows,
-    )
-    source = [("Grid", f"{axis.name} = {axis}") for _, axis in grid.varying]
-    if same := {axis.name: axis.shown(0) for axis in grid.axes if len(axis.values) == 1}:
-        source.append(("Every row", ", ".join(f"{name} = {value}" for name, value in same.items())))
+            raise StatuaryError(f"--{flag} is for a member file. Name one, or leave it out.")
+    both, values = pair(before.rule, after.rule, args.output), assignments(args.values)
+    grid = read_grid(values, both.inputs, Conventions(args.day_first, century_from=args.century_from))
+    comparison = compare(both, grid.blocks(), partial(_in_grid, grid), keep_rows)
+    examples = _examples(before, after, {axis.name: values[axis.name] for axis in grid.fixed})
     changes, cliffs = redline.between(before, after), find_cliffs(grid, comparison)
-    return Note(
-        before,
-        after,
-        source,
-        changes,
-        comparison,
-        _examples(before, after, {name: written[name] for name in same}),
-        (),
-        grid,
-        cliffs,
-    ), None
+    return Note(before, after, changes, comparison, examples, grid=grid, cliffs=cliffs)
+
+
+def _in_grid(grid: Grid, block: Block, row: int) -> str:
+    return grid.label(block.row_numbers[row] - 1) or "The case given"
 
 
 def _examples(before: Side, after: Side, values: Mapping[str, str]) -> ExampleReport | None:

@@ -109,16 +109,32 @@ class _Trial(NamedTuple):
     def run(
         self, file: RuleFile, group: Sequence[syntax.Example], amendments: Sequence[RuleFile]
     ) -> list[Outcome]:
-        paths = [each.path for each in amendments]
+        """Most of a rule's size is its plans, so only those that the examples name are built at first."""
+        named = frozenset(value for each in group for _, value in each.given)
+        outcomes = self._run(file, group, amendments, named)
+        misses = (each.found for outcome in outcomes for each in outcome.findings if not each.passed)
+        if any(each.startswith(f"{ERROR}: ") for each in misses):  # perhaps for want of another plan
+            return self._run(file, group, amendments, frozenset())
+        return outcomes
+
+    def _run(
+        self,
+        file: RuleFile,
+        group: Sequence[syntax.Example],
+        amendments: Sequence[RuleFile],
+        plans: frozenset[str],
+    ) -> list[Outcome]:
         try:
-            graph = graph_for(self.library, file, group, paths, thorough=False)
+            graph = graph_for(self.library, file, group, [each.path for each in amendments], plans)
         except StatuaryError as fault:
             if len(group) == 1:
                 return [Outcome(file, group[0], (), fault)]
             # The fault may be one example's alone, unless the rule has it with no example at all.
-            if rule_fault := self.run(file, [group[0]._replace(expectations=())], amendments)[0].fault:
+            if rule_fault := self._run(file, [group[0]._replace(expectations=())], amendments, plans)[
+                0
+            ].fault:
                 return [Outcome(file, each, (), rule_fault) for each in group]
-            return [outcome for each in group for outcome in self.run(file, [each], amendments)]
+            return [outcome for each in group for outcome in self._run(file, [each], amendments, plans)]
         wanted = (each.name for each in graph.inputs if each.required and each.name in self.offered)
         added = [(name, self.offered[name]) for name in wanted] if amendments else []
         self.supplied.update(added)

@@ -51,6 +51,10 @@ class Grid(NamedTuple):
     def varying(self) -> list[tuple[int, Axis]]:
         return [(at, each) for at, each in enumerate(self.axes) if len(each.values) > 1]
 
+    @property
+    def fixed(self) -> list[Axis]:
+        return [each for each in self.axes if len(each.values) == 1]
+
     def columns(self, rows: Any) -> dict[str, Column]:
         """The inputs of some rows, which count from 0 with the last axis changing fastest."""
         places = np.unravel_index(rows, self.shape)

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 from statuary.errors import counted, listed
 from statuary.evaluate.results import json_value
+from statuary.files.members import MemberFile
 from statuary.reports.drafting.cliffs import JUMP, Cliff
 from statuary.reports.drafting.comparison import LIKE_FOR_LIKE, Comparison, Effect, Member
 from statuary.reports.drafting.document import Cell, Document, Section, Table
@@ -32,11 +33,10 @@ _FOUND = {"after": "New", "both": "On both sides", "before": "Removed"}
 class Note(NamedTuple):
     before: Side
     after: Side
-    members: Sequence[tuple[str, str]]  # where they came from
     redlines: list[Redline]
     comparison: Comparison
     examples: ExampleReport | None  # None if both sides have the same amendments
-    file_warnings: Sequence[str] = ()
+    file: MemberFile | None = None  # the members come from this or from the grid
     grid: Grid | None = None
     cliffs: Sequence[Cliff] = ()
 
@@ -49,7 +49,7 @@ class Note(NamedTuple):
         old, new = (tally.warnings for tally in self.comparison.tallies)
         return [
             *(side.carried for side in (self.before, self.after) if side.carried),
-            *self.file_warnings,
+            *(self.file.warnings if self.file else ()),
             *(each if each in new else f"Before: {each}" for each in old),
             *(f"After: {each}" for each in new if each not in old),
         ]
@@ -61,7 +61,7 @@ def as_document(note: Note, with_charts: bool = False) -> Document:
     titles = [each.document.title for each in after.law.amendments if each.path not in earlier]
     old, new = comparison.pair.before.output, comparison.pair.after.output
     compared = new.name if old.name == new.name else f"{old.name} before, {new.name} after"
-    facts = [("Before", before.described), ("After", after.described), *note.members]
+    facts = [("Before", before.described), ("After", after.described), *_members(note)]
     facts.append(("Compared", f"{compared}: {new.help}" if new.help else compared))
     effects = _effects(comparison)
     sections = [
@@ -77,6 +77,18 @@ def as_document(note: Note, with_charts: bool = False) -> Document:
     ]
     title = "; ".join(titles) or after.rule.title
     return Document("Fiscal note", title, _lead(note), facts, sections, note.warnings, provenance)
+
+
+def _members(note: Note) -> Iterator[tuple[str, str]]:
+    same = []
+    if note.file:
+        yield "Members", note.file.path.name
+        same = [f"{name} = {value}" for name, value in note.file.options.values.items()]
+    if note.grid:
+        yield from (("Grid", f"{axis.name} = {axis}") for _, axis in note.grid.varying)
+        same = [f"{axis.name} = {axis}" for axis in note.grid.fixed]
+    if same:
+        yield "Every row", ", ".join(same)
 
 
 def _lead(note: Note) -> str:

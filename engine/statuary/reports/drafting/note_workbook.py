@@ -9,7 +9,6 @@ import numpy as np
 
 from statuary.errors import StatuaryError
 from statuary.files import limits
-from statuary.files.members import MemberFile
 from statuary.files.xlsx_output import NUMBER_FORMATS, Workbook, column_width, new_workbook
 from statuary.reports.drafting.comparison import Compared, Effect
 from statuary.reports.drafting.document import Cell, Table
@@ -30,7 +29,7 @@ _FONTS = {
 }
 
 
-def write_workbook(note: Note, members: MemberFile | None, path: Path) -> None:
+def write_workbook(note: Note, path: Path) -> None:
     if len(note.comparison.effects) >= limits.SHEET_ROWS:
         raise StatuaryError(
             f"A sheet holds {limits.SHEET_ROWS - 1:,} members, and there are more. Write .html."
@@ -46,7 +45,7 @@ def write_workbook(note: Note, members: MemberFile | None, path: Path) -> None:
                 _write_redlines(book, section.heading, section.redlines)
             for table in section.tables:
                 _write_table(book, section.heading, table)
-        _write_members(book, note, members)
+        _write_members(book, note)
 
 
 def _make_room(sheet: Any, row: int, texts: Sequence[str], widths: Sequence[float]) -> None:
@@ -90,8 +89,8 @@ def _number_format(shown: Cell) -> str:
     return "#,##0" if shown.places == 0 else NUMBER_FORMATS.get(shown.type.kind, "General")
 
 
-def _write_members(book: Workbook, note: Note, members: MemberFile | None) -> None:
-    pair, blocks = note.comparison.pair, note.comparison.blocks
+def _write_members(book: Workbook, note: Note) -> None:
+    members, pair, blocks = note.file, note.comparison.pair, note.comparison.blocks
     own = members.headings if members else list(blocks[0].block.columns)
     # A workbook's own cells keep their own formats. Other inputs are written as what they were read as.
     inputs = (
