@@ -1,5 +1,6 @@
 """The engine beside OpenFisca and plain NumPy, and how it scales."""
 
+import os
 import shutil
 import subprocess
 import sys
@@ -119,8 +120,11 @@ def beside_peers():
 
 
 def cold_start():
+    # As after installing: with bytecode, which the first round writes.
+    environment = {name: value for name, value in os.environ.items() if name != "PYTHONDONTWRITEBYTECODE"}
+
     def run(*words):
-        return lambda: subprocess.run([sys.executable, *words], check=True, capture_output=True)
+        return lambda: subprocess.run([sys.executable, *words], env=environment, check=True, capture_output=True)
 
     def calc(rule, columns):
         return run(

@@ -19,6 +19,7 @@ from tests.writing import write
 
 ROUNDS = int(os.environ.get("STATUARY_FUZZ", "1"))
 TOKEN = re.compile(r'"[^"]*"|\[[^\]]*\]|[\w.$%-]+|\s+|.')
+OPERAND = re.compile(r"[$\d].*|\w+_\w+|pay|share|span|flag|bonus|start|colour|red|k|sum|list|min|last")
 ODD = [
     "\0",
     "\ufeff",
@@ -39,11 +40,16 @@ REAL = ["pa/sb669", "pa/act49", "or/combined-payroll", "mn/356.551", "mn/common/
 
 
 def damaged(rng, text):
-    tokens = TOKEN.findall(text)
+    """Half the time only operands are swapped, so that the text still parses and the checker is reached."""
+    tokens, is_gentle = TOKEN.findall(text), rng.random() < 0.5
+    places = [
+        place
+        for place, token in enumerate(tokens)
+        if (OPERAND.fullmatch(token) if is_gentle else token.strip())
+    ]
     for _ in range(rng.choice([1, 1, 1, 2, 5])):
-        place = rng.choice([at for at, token in enumerate(tokens) if token.strip()])
-        like = [each for each in tokens if each[:1].isalpha() == tokens[place][:1].isalpha() and each.strip()]
-        tokens[place] = rng.choice(["", rng.choice(ODD), rng.choice(tokens), *[rng.choice(like)] * 4])
+        other = tokens[rng.choice(places)]
+        tokens[rng.choice(places)] = other if is_gentle else rng.choice(["", rng.choice(ODD), other])
     lines = "".join(tokens).split("\n")
     if rng.random() < 0.2:
         lines.insert(rng.randrange(len(lines)), rng.choice(lines))

@@ -22,6 +22,19 @@ def doubling(depth):
     return f'input n: number "n"\nf0(x: number) = x\n{functions}output x = f{depth}(n)'
 
 
+def versioned(versions, definitions):
+    lines = [
+        f"version v{year}, in force from {year}-01-01 through {year}-12-31"
+        for year in range(1900, 1900 + versions)
+    ]
+    return "\n".join([*lines, *(f"a{n} = 1" for n in range(definitions)), "output x = 1"])
+
+
+def blends(depth):
+    tables = "".join(f"m{n + 1} = blend(m{n}, m{n})\n" for n in range(depth))
+    return f"m0 = makeham(0, 0.0001, 1.1)\n{tables}output x = annuity(m{depth}, 65, 5%)"
+
+
 def files_using(depth, width):
     uses = lambda n: "".join(f'use "f{n}" as u{copy}\n' for copy in range(width))  # noqa: E731
     files = {
@@ -33,19 +46,23 @@ def files_using(depth, width):
 PAST_A_LIMIT = {
     "file size": lambda: ("#" * limits.RULE_FILE_BYTES, {}, "larger than 1,000,000 bytes"),
     "nested operators": lambda: ("output x = " + "-" * 100_000 + "1", {}, "1,000 deep"),
-    "a long sum": lambda: ("output x = 1" + " + 1" * 50_000, {}, "1,000 deep"),
+    "a long sum": lambda: ("output x = 1" + " + 1" * 20_000, {}, "1,000 deep"),
     "a chain of names": lambda: (chain(5000), {}, "1,000 deep"),
-    "functions that double": lambda: (doubling(60), {}, "300,000 steps"),
+    "functions that double": lambda: (doubling(60), {}, "200,000 steps"),
     "small loops that multiply": lambda: (
         "output x = " + "sum(" * 12 + "k" + " for k from 1 to 9)" * 12,
         {},
-        "300,000 steps",
+        "200,000 steps",
     ),
     "loops within loops": lambda: (
         f'input n: number "n"\noutput x = {NESTED_LOOPS}',
         {},
         "Loops within loops",
     ),
+    "faults in every line": lambda: ("= 1\n" * 200_000, {}, "There are more"),
+    "unknown names": lambda: ("".join(f"output a{n} = b{n}\n" for n in range(2000)), {}, "There are more"),
+    "versions of a long text": lambda: (versioned(400, 5000), {}, "Applying every version"),
+    "tables that double": lambda: (blends(60), {}, "adjusted at most 200 times"),
     "deep files": lambda: (*files_using(40, 1), "16 deep"),
     "files that double": lambda: (*files_using(14, 2), "500 files"),
     "table bytes": lambda: (

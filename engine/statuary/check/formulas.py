@@ -1,6 +1,7 @@
 """Turns each kind of expression into graph nodes."""
 
 import re
+from functools import lru_cache
 from itertools import pairwise
 from typing import TYPE_CHECKING
 
@@ -105,6 +106,7 @@ def _case(
     return checker.nodes.make(Op.AS, node.type, [node], f"{formula_text(value.span)}, {label}")
 
 
+@lru_cache(maxsize=4096)
 def formula_text(span: Span) -> str:
     """A formula on one line. The reasons for assumed values are given once, elsewhere."""
     return re.sub(r' assumed "[^"]*"', " assumed", span.one_line).replace("( ", "(")

@@ -5,7 +5,7 @@ no names to look up. Only the branch of an IF that is taken counts: its faults, 
 """
 
 from collections.abc import Callable, Iterable, Iterator
-from enum import Enum
+from enum import StrEnum
 from typing import Any, NamedTuple, TypeAlias
 
 from statuary.language.source import Span
@@ -14,7 +14,7 @@ from statuary.law.registers import Citation
 from statuary.values.kinds import Type
 
 
-class Op(Enum):
+class Op(StrEnum):
     CONSTANT = "constant"  # data: the value
     INPUT = "input"  # data: its name. Reached only where GIVEN holds or a condition has made sure of it
     GIVEN = "given"  # data: an input's name
@@ -111,7 +111,7 @@ class Step(NamedTuple):
     supposing: str = ""  # the what-ifs that bear on it
 
 
-class Stage(Enum):
+class Stage(StrEnum):
     INPUT = "input"  # missing or out of range: an error
     CHECK = "check"  # inconsistent, or no law in force: an error
     REQUIRE = "require"  # ineligible

@@ -171,7 +171,6 @@ def schedule(checker: "Checker", scope: Scope, statement: syntax.Schedule, span:
         name = line.name.text
         if name in columns:
             raise problem(line.name.span, f"This schedule has a column called {name} already. Rename one.")
-        scope.instance.law.citations(change, scope.file, scope.instance.timeline.file)
         inner = scope._replace(locals=dict(columns), carried=carried, owner=name)
         value = (
             checker.typed(line.body, inner, line.type, name) if line.type else checker.lower(line.body, inner)

@@ -8,10 +8,10 @@ from statuary import limits
 from statuary.check import applicability, formulas, inputs, loops
 from statuary.check.graph import Message, Node, Op, Reading, Step
 from statuary.check.instances import Instance, Key, Scope, Supposition, overlap
-from statuary.check.nodes import Nodes, Reported, TooLarge, fits
+from statuary.check.nodes import Nodes, Reported, fits
 from statuary.errors import listed, suggest
 from statuary.language import syntax
-from statuary.language.source import Diagnostic, RuleError, Span, problem
+from statuary.language.source import Diagnostic, RuleError, Span, TooLarge, problem
 from statuary.law.registers import Citation
 from statuary.law.text import Provision
 from statuary.law.versions import EARLIEST, LATEST, describe_days
@@ -45,20 +45,28 @@ class Checker:
         """Notes a fault and carries on, so that one run reports all that it can."""
         try:
             yield
-        except TooLarge:
-            raise
         except RuleError as error:
-            self.faults += error.diagnostics
+            self._record(error)
 
     def each(self, items: Iterable[T], make: Callable[[T], U]) -> list[U]:
-        made, count = [], 0
+        """Makes something of every item, and fails only once it has tried them all."""
+        made, is_sound = [], True
         for item in items:
-            count += 1
-            with self.recording():
+            try:
                 made.append(make(item))
-        if len(made) < count:
+            except RuleError as error:
+                self._record(error)
+                is_sound = False
+        if not is_sound:
             raise Reported
         return made
+
+    def _record(self, error: RuleError) -> None:
+        if isinstance(error, TooLarge):
+            raise error
+        self.faults += error.diagnostics
+        if len(set(self.faults)) > limits.DIAGNOSTICS:
+            raise TooLarge(())
 
     def lower(self, expression: syntax.Expression, scope: Scope, wanted: Type | None = None) -> Node:
         """The graph of a formula. `wanted` only helps to tell a choice from a name that is spelt the same."""
@@ -132,12 +140,13 @@ class Checker:
         self._open[entry] = (key, span)
         outer, self._read = self._read, 0
         try:
-            with self.recording():
-                node = self._meaning(Scope(scope.instance, scope.file, scope.supposed), name, span, arguments)
-                known.setdefault(self._read, {})[self._bearing(scope, self._read)] = node
-                return node
+            node = self._meaning(Scope(scope.instance, scope.file, scope.supposed), name, span, arguments)
+            known.setdefault(self._read, {})[self._bearing(scope, self._read)] = node
+            return node
+        except RuleError as error:
+            self._record(error)
             self._broken.add(key)
-            raise Reported
+            raise Reported from None
         finally:
             self._read |= outer
             del self._open[entry]

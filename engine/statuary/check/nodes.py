@@ -9,7 +9,7 @@ from statuary.errors import listed
 from statuary.functions import OPERATORS
 from statuary.functions.arithmetic import common_type
 from statuary.functions.declaration import Function, Mismatch
-from statuary.language.source import Diagnostic, RuleError, Span, problem
+from statuary.language.source import Diagnostic, RuleError, Span, TooLarge, problem
 from statuary.law.registers import Citation
 from statuary.values.kinds import DATE, NUMBER, NUMERIC, PLAIN, YES_NO, Kind, Type
 
@@ -21,10 +21,6 @@ class Reported(RuleError):
 
     def __init__(self) -> None:
         super().__init__(())
-
-
-class TooLarge(RuleError):
-    """A limit was passed, so checking stops at once."""
 
 
 def fits(given: Type, wanted: Type) -> bool:

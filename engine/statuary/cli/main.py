@@ -1,6 +1,7 @@
 """Finds the command, runs it, and turns any failure into a message and an exit status."""
 
 import argparse
+import gc
 import json
 import os
 import sys
@@ -42,6 +43,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
+    if arguments is None:
+        # Loading makes many small objects and frees few, so the usual collections are a fifth of a short run.
+        gc.set_threshold(200_000)
     try:
         status = _run(words)
         sys.stdout.flush()

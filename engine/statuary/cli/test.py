@@ -66,9 +66,8 @@ def _mutate(library: Library, folder: str | None, paths: list[Path]) -> int:
                 print(
                     f"\n{Diagnostic(mutant.span, f'No example fails if this is {mutant.text}.')}", flush=True
                 )
-    print(
-        f"\nOf {counted(tried, 'change')}, examples noticed {tried - missed - excused:,} and missed {missed:,}; {excused:,} excused."
-    )
+    tally = f"examples noticed {tried - missed - excused:,} and missed {missed:,}; {excused:,} excused"
+    print(f"\nOf {counted(tried, 'change')}, {tally}.")
     if missed:
         print(
             f'Add an example for each. If none could tell, say why in a comment on its line: "{EXCUSE} ...".'

@@ -4,7 +4,9 @@ from collections.abc import Callable
 from functools import lru_cache
 from inspect import signature
 from typing import Any
+from weakref import WeakKeyDictionary
 
+from statuary import limits
 from statuary.actuarial import annuities, interest, mortality, salary
 from statuary.functions.declaration import REQUIRED, Function, Parameter, only
 from statuary.functions.tables import Table
@@ -19,6 +21,8 @@ _TABLES = {
     "between": Parameter("between", only(Kind.TEXT), choices=("linear", "constant_force")),
 }
 
+_steps_behind: WeakKeyDictionary[mortality.Mortality, int] = WeakKeyDictionary()
+
 
 def _parameters(function: Callable[..., Any]) -> tuple[Parameter, ...]:
     return tuple(
@@ -30,13 +34,23 @@ def _parameters(function: Callable[..., Any]) -> tuple[Parameter, ...]:
 
 
 def _measure(function: Callable[..., Any], result: Type, help: str) -> Function:
-    return Function(function.__name__, _parameters(function), result, help, function, function, work=30)
+    return Function(function.__name__, _parameters(function), result, help, function, function, work=300)
 
 
 def _adjustment(function: Callable[..., Any], help: str) -> Function:
     # The same adjustment gives the same table, and so shares the factors worked out from it.
-    remembered = lru_cache(maxsize=256)(function)
-    return Function(function.__name__, _parameters(function), MORTALITY, help, remembered, None, work=30)
+    @lru_cache(maxsize=256)
+    def adjusted(*arguments: Any) -> mortality.Mortality:
+        steps = 1 + sum(
+            _steps_behind.get(each, 0) for each in arguments if isinstance(each, mortality.Mortality)
+        )
+        if steps > limits.MORTALITY_ADJUSTMENTS:
+            raise ValueError(f"a table can be adjusted at most {limits.MORTALITY_ADJUSTMENTS} times")
+        table = function(*arguments)
+        _steps_behind[table] = steps
+        return table
+
+    return Function(function.__name__, _parameters(function), MORTALITY, help, adjusted, None, work=20_000)
 
 
 @lru_cache(maxsize=256)

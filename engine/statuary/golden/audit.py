@@ -1,6 +1,7 @@
 """Checks whole folders of law: every version of every file, and that every clause is accounted for."""
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
 from typing import NamedTuple
@@ -11,7 +12,7 @@ from statuary.errors import StatuaryError
 from statuary.golden.examples import alike, examples_of, graph_for
 from statuary.language.source import Diagnostic, RuleError
 from statuary.law.in_force import Law
-from statuary.law.library import Library, RuleFile
+from statuary.law.library import Library, RuleFile, files_under
 from statuary.law.registers import Statute, parse_register
 from statuary.rule import graph_of
 
@@ -30,18 +31,13 @@ def files_in(library: Library, names: Sequence[str], suffixes: Sequence[str] = (
     for name in names or [str(shelf.rules), str(shelf.statutes)]:
         path = Path(name)
         if path.is_dir():
-            found = [each.resolve() for each in sorted(path.rglob("*")) if _is_law(each, path, suffixes)]
+            found = [each.resolve() for each in files_under(path, *suffixes) if each.name != "pyproject.toml"]
             if names and not found:
                 raise StatuaryError(f"There is no .rule file in {name}. Name a folder of rules, or one file.")
             paths += found
         else:
             paths.append(path.resolve() if path.is_file() else library.locate(name)[0])
     return list(dict.fromkeys(paths))
-
-
-def _is_law(path: Path, top: Path, suffixes: Sequence[str]) -> bool:
-    is_hidden = any(part.startswith(".") for part in path.relative_to(top).parts)
-    return path.suffix in suffixes and path.name != "pyproject.toml" and not is_hidden
 
 
 def audit(folder: str | None, names: Sequence[str]) -> Audit:
@@ -70,7 +66,7 @@ def audit(folder: str | None, names: Sequence[str]) -> Audit:
     # A file that could not be read may cite anything, so coverage is judged only when all else is right.
     if not diagnostics and not others:
         if any(_uncovered(each, cited) for each in statutes.values()):
-            cited |= _cited_anywhere(library)
+            cited.update(_cited_anywhere(library))
         diagnostics += [fault for each in statutes.values() for fault in _uncovered(each, cited)]
     faults = [*map(str, RuleError(diagnostics).diagnostics), *dict.fromkeys(others)]
     clauses = sum(len(each.citations) for each in statutes.values())
@@ -118,15 +114,17 @@ def _graphs(
             _note(error, diagnostics, others)
 
 
-def _cited_anywhere(library: Library) -> set[tuple[str, str]]:
-    """A clause may be cited by a file that was not named."""
-    graphs: list[Graph] = []
+def _cited_anywhere(library: Library) -> Iterator[tuple[str, str]]:
+    """A clause may be cited by a file that was not named. Its text is enough to tell."""
     for rule_id in library.rule_ids():
-        try:
-            graphs += _graphs(library, library.open(rule_id), [], [])
-        except StatuaryError:
-            continue
-    return {(each.register, each.clause) for graph in graphs for each in graph.law.cited}
+        with suppress(StatuaryError):
+            file = library.open(rule_id)
+            amended = [library.named(each.rule) for each in file.document.sections]
+            law = Law(library, [file] if amended else [])
+            for each in amended or [file]:
+                for version in law.timeline(each).editions:
+                    law.timeline(each, version)
+            yield from ((each.register, each.clause) for each in law.cited)
 
 
 def _uncovered(statute: Statute, cited: set[tuple[str, str]]) -> list[Diagnostic]:

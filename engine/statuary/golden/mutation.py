@@ -1,4 +1,4 @@
-"""Tests the examples themselves: changes each value and comparison in turn, to see that some example fails."""
+"""Tests the examples: changes each value and comparison in turn, to see that some example fails."""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -12,7 +12,7 @@ from statuary.errors import StatuaryError
 from statuary.golden.examples import alike, examples_of, run_group
 from statuary.language import syntax
 from statuary.language.source import Span
-from statuary.law.library import Library, RuleFile
+from statuary.law.library import Library, RuleFile, files_under
 from statuary.values.kinds import DATE, NUMERIC
 
 EXCUSE = "# untestable:"
@@ -90,13 +90,13 @@ def _bumped(span: Span, pattern: str = r"\d{4}-\d+-\d+|\d[\d,]*(\.\d+)?") -> Ite
 
 
 class Trial:
-    """Every example that could notice a change: those of the named files, and of the rest of their shelves."""
+    """Every example that could notice a change: those of the named files and of their shelves."""
 
     def __init__(self, folder: str | None, paths: Sequence[Path]) -> None:
         self._folder = folder
         library = Library(folder)
         shelves = {library.shelf_of(path) for path in paths}
-        others = [path.resolve() for shelf in shelves for path in sorted(shelf.rules.rglob("*.rule"))]
+        others = [path.resolve() for shelf in shelves for path in files_under(shelf.rules, ".rule")]
         self._groups: list[_Group] = []
         for path in dict.fromkeys([*paths, *others]):
             with suppress(StatuaryError):

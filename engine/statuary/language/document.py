@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator
 from functools import lru_cache
 from typing import Any
 
+from statuary import limits
 from statuary.errors import suggest
 from statuary.language import layout, syntax
 from statuary.language.parser import parse
@@ -77,6 +78,8 @@ def _parsed(blocks: Iterable[Block], start: str, faults: list[Diagnostic]) -> It
             yield block, parse(block.span, start)
         except RuleError as error:
             faults += error.diagnostics
+            if len(faults) > limits.DIAGNOSTICS:
+                raise RuleError(faults) from None
             if start == "line" and (stand_in := _stand_in(block.span)):
                 yield block, stand_in
 

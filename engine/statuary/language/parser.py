@@ -3,6 +3,7 @@
 import os
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from threading import RLock
@@ -83,19 +84,29 @@ class _WholeWords(PostLex):
         return stream
 
 
+def _tables_file() -> str | bool:
+    """Where to keep the parse tables, which take longer to build than the rest of a run.
+
+    They are a pickle, so they go with the bytecode or in the user's own cache, never in a shared folder.
+    """
+    own_cache = os.environ.get("LOCALAPPDATA") or os.path.expanduser("~/.cache")
+    for folder in (_GRAMMAR.with_name("__pycache__"), Path(own_cache, "statuary")):
+        with suppress(OSError):
+            folder.mkdir(parents=True, exist_ok=True)
+            if os.access(folder, os.W_OK):
+                return str(folder / "grammar.tables")
+    return False
+
+
 @cache
 def _parser() -> Lark:
-    # Building the tables takes longer than the rest of a run. They are a pickle, so they are kept
-    # with the bytecode, which is trusted already, and never in a folder that others can write to.
-    tables = _GRAMMAR.parent / "__pycache__" / "grammar.tables"
-    usable = os.access(tables, os.R_OK) or os.access(tables.parent, os.W_OK)
     return Lark(
         _GRAMMAR.read_text(encoding="utf-8"),
         parser="lalr",
         start=["line", "example_line", "expression"],
         transformer=_builder,
         postlex=_WholeWords(),
-        cache=str(tables) if usable else False,
+        cache=_tables_file(),
     )
 
 

@@ -90,9 +90,13 @@ class RuleError(StatuaryError):
 
     def __str__(self) -> str:
         shown = [str(each) for each in self.diagnostics[: limits.DIAGNOSTICS]]
-        if unshown := len(self.diagnostics) - len(shown):
-            shown.append(f"And {unshown} more. Mend these first.")
+        if len(self.diagnostics) > len(shown):
+            shown.append("There are more. Mend these first.")
         return "\n\n".join(shown)
+
+
+class TooLarge(RuleError):
+    """A limit was passed, so checking stops at once."""
 
 
 def problem(span: Span, message: str, *related: tuple[Span, str]) -> RuleError:

@@ -1,13 +1,14 @@
 """The law in force: a file's text on each date, with its base, versions and amendments applied."""
 
-from collections.abc import Hashable, Iterator, Sequence
+from collections import ChainMap
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
 from statuary import limits
 from statuary.errors import StatuaryError, suggest
 from statuary.language import syntax
-from statuary.language.source import Diagnostic, RuleError, Span, problem
+from statuary.language.source import Diagnostic, RuleError, Span, TooLarge, problem
 from statuary.law import text as texts
 from statuary.law import versions
 from statuary.law.library import Library, RuleFile
@@ -55,7 +56,8 @@ class Law:
     def __init__(self, library: Library, amendments: Sequence[RuleFile] = ()) -> None:
         self.library = library
         self.amendments = tuple(amendments)
-        self.faults: list[Diagnostic] = []
+        self.faults: dict[Diagnostic, None] = {}  # each once, though met in every version
+        self._effort = 0
         self.timelines: dict[tuple[str, str | None], Timeline] = {}
         self.cited: set[Citation] = set()
         self.struck: dict[tuple[str, Hashable], Span] = {}
@@ -66,7 +68,7 @@ class Law:
         self._applied: set[Span] = set()
         self._changed_by: dict[tuple[str, Hashable], _Amending] = {}
         for file in amendments:
-            self.faults += file.document.faults
+            self._note(file.document.faults)
             if file.document.kind != "amendment":
                 raise StatuaryError(
                     f'{file.id} is not an amendment. An amendment is titled: amendment "...".'
@@ -98,7 +100,7 @@ class Law:
 
     def _timeline(self, file: RuleFile, version: str | syntax.Name | None) -> Timeline:
         document = file.document
-        self.faults += document.faults
+        self._note(document.faults)
         amending = sorted(self._amending.get(file.id, ()), key=lambda each: each.effective)
         base = self._base(file)
         editions_from = {
@@ -132,7 +134,7 @@ class Law:
                 if each.effective <= start and not each.change.is_about_versions:
                     self._amend(text, file, each)
             if document.kind != "library":
-                self.faults += _unmet_needs(file, text)
+                self._note(_unmet_needs(file, text))
             periods.append(Period(range(start, stop), edition, text))
 
         own_statutes = tuple(self._statute(line) for line in document.statutes)
@@ -189,9 +191,11 @@ class Law:
                     name = versions.apply(editions, each.change, each.file)
                     if each.file is not file:
                         self._claim(file, ("version", name), each)
+                except TooLarge:
+                    raise
                 except RuleError as error:
-                    self.faults += error.diagnostics
-        self.faults += versions.date_faults(editions)
+                    self._note(error.diagnostics)
+        self._note(versions.date_faults(editions))
         return editions
 
     def _rewrite(
@@ -201,8 +205,10 @@ class Law:
             if not change.is_about_versions:
                 try:
                     self._apply(text, file, author, change, self.citations(change, author, file))
+                except TooLarge:
+                    raise
                 except RuleError as error:
-                    self.faults += error.diagnostics
+                    self._note(error.diagnostics)
 
     def _apply(
         self,
@@ -212,6 +218,10 @@ class Law:
         change: syntax.Change,
         citations: tuple[Citation, ...],
     ) -> list[Hashable]:
+        is_search = change.replaces or isinstance(change.statement, syntax.Strike)
+        self._spend(len(text) if is_search and not getattr(change.statement, "name", None) else 1, change)
+        for column in change.statement.columns if isinstance(change.statement, syntax.Schedule) else ():
+            self.citations(column, author, file)
         keys = texts.apply(text, change, citations, author)
         if isinstance(change.statement, syntax.Strike):
             self.struck |= {(file.id, key): change.span for key in keys}
@@ -231,15 +241,18 @@ class Law:
             for key in self._apply(text, file, amending.file, change, citations):
                 self._claim(file, key, amending)
             self._applied.add(change.span)
+        except TooLarge:
+            raise
         except RuleError as error:
             self._misses[change.span] = error.diagnostics
+            self._spend(len(text), change)  # for the search for the nearest name
 
     def _claim(self, file: RuleFile, key: Hashable, amending: _Amending) -> None:
         first = self._changed_by.setdefault((file.id, key), amending)
         if first.file.path != amending.file.path:
             message = "Two amendments change the same thing. Merge them, or apply only one."
-            self.faults.append(
-                Diagnostic(amending.change.span, message, ((first.change.span, "The other is here."),))
+            self._note(
+                [Diagnostic(amending.change.span, message, ((first.change.span, "The other is here."),))]
             )
             self._applied.add(amending.change.span)
 
@@ -250,24 +263,36 @@ class Law:
         found = []
         for cite in change.cites:
             statutes = [self._statute_called(cite.register, each, file) for each in (author, file)]
-            in_text = (each for provision in (text or {}).values() for each in provision.citations)
-            known = {each.clause: each for each in in_text if cite.register is None}
-            for statute in filter(None, reversed(statutes)):
-                known |= statute.citations
+            known = ChainMap(*(each.citations for each in statutes if each))
+            if cite.clause not in known and text and cite.register is None:
+                self._spend(len(text), change)
+                known.maps.append({each.clause: each for line in text.values() for each in line.citations})
             if cite.clause in known:
                 found.append(known[cite.clause])
-                continue
-            if statutes[0] is None:
+            elif statutes[0] is None:
                 line = 'statute "folder/name"' + (f" as {cite.register}" if cite.register else "")
-                message = f"No register is named for this citation. Add a line: {line}."
+                self._note(
+                    [Diagnostic(cite.span, f"No register is named for this citation. Add a line: {line}.")]
+                )
             else:
                 remedy = suggest(
                     cite.clause, known, f"Add the clause to {statutes[0].source.name}, or cite another."
                 )
                 message = f"{statutes[0].register.citation} has no clause {cite.clause}. {remedy}"
-            self.faults.append(Diagnostic(cite.span, message))
+                self._note([Diagnostic(cite.span, message)])
         self.cited.update(found)
         return tuple(found)
+
+    def _note(self, faults: Iterable[Diagnostic]) -> None:
+        self.faults.update(dict.fromkeys(faults))
+        if len(self.faults) > limits.DIAGNOSTICS:
+            raise TooLarge(self.all_faults())
+
+    def _spend(self, effort: int, change: syntax.Change) -> None:
+        self._effort += effort
+        if self._effort > limits.REWRITES:
+            cause = f"Applying every version and amendment takes over {limits.REWRITES:,} steps."
+            raise TooLarge([Diagnostic(change.span, f'{cause} Split the file, or use "by date".')])
 
     def _statute_called(self, name: str | None, author: RuleFile, file: RuleFile) -> Statute | None:
         for line in (*author.document.statutes, *file.document.statutes):

@@ -4,6 +4,7 @@ import codecs
 import hashlib
 import os
 from collections.abc import Iterator, Mapping, Sequence
+from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
 
@@ -55,6 +56,8 @@ class Library:
         self.texts: dict[Path, str] = {}
         self._drafts = drafts or {}
         self._stamps: dict[Path, tuple[int, int] | None] = {}
+        self._files: dict[tuple[Path, str], Path | None] = {}
+        self._sources: dict[Path, Source] = {}
         if folder := folder or os.environ.get("STATUARY_LIBRARY"):
             if not os.path.isdir(folder):
                 raise StatuaryError(
@@ -79,16 +82,18 @@ class Library:
         return self._shelve(Shelf.at(home))
 
     def rule_ids(self) -> list[str]:
-        return sorted({name for shelf in self.shelves for name in _ids(shelf.rules, "**/*.rule")})
+        return sorted({name for shelf in self.shelves for name in _ids(shelf.rules, ".rule")})
 
     def register_ids(self) -> list[str]:
-        return sorted({name for shelf in self.shelves for name in _ids(shelf.statutes, "**/*.toml")})
+        return sorted({name for shelf in self.shelves for name in _ids(shelf.statutes, ".toml")})
 
     def ids_in(self, folder: str) -> list[str]:
         places = [place for shelf in self.shelves if (place := _within(shelf.rules, folder))]
         for place in places:
             self._stamps[place] = _stamp(place)
-        return sorted({f"{folder}/{name}" for place in places for name in _ids(place, "*.rule")})
+        return sorted(
+            {f"{folder}/{name}" for place in places for name in _ids(place, ".rule") if "/" not in name}
+        )
 
     def open(self, name: str | os.PathLike[str]) -> RuleFile:
         return self._rule_file(*self.locate(name))
@@ -137,7 +142,7 @@ class Library:
         """A CSV file, looked for beside the rule file and then from the top of each shelf."""
         if not reference.value.lower().endswith(".csv"):
             raise problem(reference.span, "A table is a .csv file. Save it as CSV, and name that file.")
-        near = os.path.join(beside.path.parent, reference.value)
+        near = os.path.join(os.path.dirname(beside.path), reference.value)
         places = [(beside.shelf.rules, near), *((shelf.rules, reference.value) for shelf in self.shelves)]
         for top, name in places:
             if path := self._file(top, name):
@@ -151,19 +156,21 @@ class Library:
         raise problem(reference.span, f"There is no table {reference.value} in the library. {remedy}")
 
     def _file(self, top: Path, name: str) -> Path | None:
-        path = _within(top, name)
-        if path is None:
-            return None
-        self._stamps.setdefault(path, _stamp(path))  # a file that appears later may take precedence
-        return path if os.path.isfile(path) else None
+        if (top, name) not in self._files:
+            path = _within(top, name)
+            if path:
+                self._stamps.setdefault(path, _stamp(path))  # a file that appears later may take precedence
+            self._files[top, name] = path if path and os.path.isfile(path) else None
+        return self._files[top, name]
 
     def read(self, path: Path, most_bytes: int) -> Source:
-        name = self._shown(path)
-        if path not in self.texts:
+        if path not in self._sources:
+            name = self._shown(path)
             self._stamps[path] = _stamp(path)
             text = self._drafts[path] if path in self._drafts else _read_text(path, name, most_bytes)
             self.texts[path] = text.replace("\r\n", "\n").replace("\r", "\n")
-        return Source(name, self.texts[path])
+            self._sources[path] = Source(name, self.texts[path])
+        return self._sources[path]
 
     def _shown(self, path: Path) -> str:
         for top in (_BUNDLED / "rules", _BUNDLED / "statutes"):
@@ -190,11 +197,17 @@ def _within(top: Path, name: str) -> Path | None:
     return path if path.is_relative_to(top) else None
 
 
-def _ids(top: Path, pattern: str) -> Iterator[str]:
-    for path in top.glob(pattern):
-        inside = path.relative_to(top)
-        if not any(part.startswith(".") for part in inside.parts):
-            yield inside.as_posix().removesuffix(path.suffix)
+def files_under(top: Path, *suffixes: str) -> Iterator[Path]:
+    """In order, and leaving out hidden ones. A rule kept on the desktop makes all of that its library."""
+    for folder, folders, names in islice(os.walk(top), limits.FOLDERS):
+        folders[:] = sorted(name for name in folders if not name.startswith("."))
+        yield from (
+            Path(folder, name) for name in sorted(names) if name.endswith(suffixes) and name[0] != "."
+        )
+
+
+def _ids(top: Path, suffix: str) -> Iterator[str]:
+    return (path.relative_to(top).as_posix().removesuffix(suffix) for path in files_under(top, suffix))
 
 
 def _stamp(path: Path) -> tuple[int, int] | None:

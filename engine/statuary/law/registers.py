@@ -2,39 +2,61 @@
 
 import re
 import tomllib
+from collections.abc import Sequence
 from datetime import date
 from functools import lru_cache
-from typing import Annotated, Literal, NamedTuple
+from typing import Any, NamedTuple
 
-from pydantic import BaseModel, ConfigDict, Field, ValidationError
+from pydantic_core import SchemaValidator, ValidationError
+from pydantic_core import core_schema as schema
 
 from statuary.errors import suggest
 from statuary.language.source import Diagnostic, RuleError, Source, Span, problem
 
-_Words = Annotated[str, Field(min_length=1)]
 
-
-class Clause(BaseModel):
-    model_config = ConfigDict(extra="forbid", frozen=True)
-
-    id: Annotated[str, Field(pattern=r"^[^\s,:\[\]]+$")]
-    summary: _Words
+class Clause(NamedTuple):
+    id: str
+    summary: str
     cite: str | None = None  # where the register's pattern does not fit
     not_computed: str | None = None  # why no rule cites it
 
 
-class Register(BaseModel):
-    model_config = ConfigDict(extra="forbid", frozen=True)
-
-    title: _Words
-    citation: _Words
-    cite_as: str | None = None  # a pattern with {clause} in it
-    kind: Literal["law", "bill", "report"]
-    where: _Words
-    history: tuple[str, ...] = ()
-    notes: tuple[str, ...] = ()
+class Register(NamedTuple):
+    title: str
+    citation: str
+    kind: str
+    where: str
     recorded_through: date
-    clause: Annotated[tuple[Clause, ...], Field(min_length=1)]
+    clause: list[Clause]
+    cite_as: str | None = None  # a pattern with {clause} in it
+    history: Sequence[str] = ()
+    notes: Sequence[str] = ()
+
+
+def _record(record: Any, **special: schema.CoreSchema) -> schema.CoreSchema:
+    """A TOML table with the record's fields. Those not named here are text."""
+    fields = {
+        name: schema.typed_dict_field(special.get(name, _WORDS), required=name not in record._field_defaults)
+        for name in record._fields
+    }
+    table = schema.typed_dict_schema(fields, extra_behavior="forbid")
+    return schema.no_info_after_validator_function(lambda values: record(**values), table)
+
+
+# Pydantic's core, because importing its model classes would take longer than all the rest of a calc.
+_WORDS = schema.str_schema(min_length=1)
+_VALIDATOR = SchemaValidator(
+    _record(
+        Register,
+        kind=schema.literal_schema(["law", "bill", "report"]),
+        recorded_through=schema.date_schema(),
+        clause=schema.list_schema(
+            _record(Clause, id=schema.str_schema(pattern=r"^[^\s,:\[\]]+$")), min_length=1
+        ),
+        history=schema.list_schema(_WORDS),
+        notes=schema.list_schema(_WORDS),
+    )
+)
 
 
 class Citation(NamedTuple):
@@ -60,7 +82,7 @@ class Statute(NamedTuple):
 def parse_register(register_id: str, name: str, text: str) -> Statute:
     source = Source(name, text)
     try:
-        register = Register.model_validate(tomllib.loads(text))
+        register = _VALIDATOR.validate_python(tomllib.loads(text))
     except (tomllib.TOMLDecodeError, RecursionError) as error:
         line = re.search(r"at line (\d+)", str(error))
         raise problem(
@@ -98,6 +120,6 @@ def _diagnostic(source: Source, location: tuple[int | str, ...], kind: str, mess
     if kind == "missing":
         return Diagnostic(span, f"This {'clause' if in_clause else 'register'} lacks {field}. Add it.")
     if kind == "extra_forbidden":
-        fields = (Clause if in_clause else Register).model_fields
+        fields = (Clause if in_clause else Register)._fields
         return Diagnostic(span, f"A register has no field {field}. {suggest(field, fields, 'Take it out.')}")
     return Diagnostic(span, f"{field}: {message}.")

@@ -1,0 +1,123 @@
+import json
+
+import pytest
+
+from statuary.cli.main import main
+
+OFFICER = {
+    "normal_cost_rate": "12%",
+    "pay_year_1": "$46,000",
+    "pay_year_2": "53500",
+    "pay_year_3": "61500",
+    "years_purchased": "3",
+    "entry_date": "7/1/2005",
+    "payment_date": "2022-07-01",
+    "vested": "yes",
+}
+
+
+def calc(capsys, *flags, rule="pa/sb669", **changes):
+    values = [f"{name}={value}" for name, value in (OFFICER | changes).items() if value is not None]
+    status = main(["calc", rule, *values[:3], *flags, *values[3:]])
+    return status, *capsys.readouterr()
+
+
+def test_the_price_is_printed_with_its_version_and_warnings(capsys):
+    status, out, _ = calc(capsys)
+    assert status == 0
+    assert out.startswith("price  $35,435.98\n") and "version pn1674" in out and "a bill, not law" in out
+
+
+def test_an_ineligible_member_is_an_answer_with_every_clause(capsys):
+    status, out, _ = calc(capsys, "--json", vested="no", military_years="3")
+    printed = json.loads(out)
+    assert (status, printed["status"], printed["outputs"]) == (0, "ineligible", {})
+    assert printed["reasons"] == [
+        {"message": "At most 2 years may be bought.", "clause": "SB 669, limit"},
+        {"message": "Only a vested officer may buy credit.", "clause": "SB 669, vesting"},
+    ]
+
+
+def test_the_first_printing_does_not_ask_about_vesting(capsys):
+    assert calc(capsys, "--version", "pn733", vested=None)[1].startswith("price  $35,435.98")
+
+
+@pytest.mark.parametrize(
+    ("changes", "name", "remedy"),
+    [
+        ({"pay_year_2": None}, "pay_year_2", "is missing"),
+        ({"militry_years": "1"}, "militry_years", "Did you mean military_years?"),
+        ({"years_purchased": "-3"}, "years_purchased", "must be above 0"),
+        ({"normal_cost_rate": "12"}, "normal_cost_rate", "Write 12% or 0.12"),
+        ({"entry_date": "2023-01-01"}, "payment_date", "before entry_date"),
+        ({"entry_date": "2005-02-30"}, "entry_date", "2005-02-30"),
+        ({"rule": "pa/act49"}, "payment_date", "it runs from 2024-09-06"),
+    ],
+)
+def test_bad_input_gets_one_message_and_no_price(capsys, changes, name, remedy):
+    status, out, err = calc(capsys, **changes)
+    assert (status, out, err.count("\n")) == (2, "", 1) and remedy in err
+    status, out, _ = calc(capsys, "--json", **changes)
+    (reason,) = json.loads(out)["reasons"]
+    assert (status, reason["input"]) == (2, name) and remedy in reason["message"]
+
+
+@pytest.mark.parametrize(
+    ("flags", "remedy"),
+    [
+        (["--version", "pn1647"], "Did you mean pn1674?"),
+        (["--amend", "nowhere.rule"], "no rule or amendment"),
+        (["--amend", "pa/act49"], "not an amendment"),
+        (["--reading", "part_year_interest=monthly"], "compound, simple or whole_years"),
+        (["--on", "soon"], "The date of the law"),
+        (["--library", "nowhere"], "not a folder"),
+        (["--explian"], "--explian"),
+        (["vested"], "not name=value"),
+        (["vested=no"], "given twice"),
+    ],
+)
+def test_json_is_one_object_even_when_the_command_is_at_fault(capsys, flags, remedy):
+    status, out, _ = calc(capsys, "--json", *flags)
+    printed = json.loads(out)
+    assert (status, printed["status"]) == (2, "error") and remedy in printed["reasons"][0]["message"]
+    assert list(printed) == list(json.loads(calc(capsys, "--json")[1]))
+
+
+def test_an_explanation_gives_inputs_then_cited_steps_then_what_it_rests_on(capsys):
+    member = "plan=TRA birth_date=1948-07-01 entry_date=1973-07-01 purchase_date=2003-07-01"
+    words = [
+        "calc",
+        "mn/356.55",
+        *member.split(),
+        "service=30",
+        "salary=62000",
+        "years_purchased=5",
+        "--explain",
+    ]
+    assert main(words) == 0
+    out = capsys.readouterr().out
+    order = [
+        "\nInputs",
+        "$62,000.00",
+        "\nSteps",
+        "$424,520.55",
+        "$349,516.72",
+        "$101,889.72",
+        "\nReadings",
+        "\nAssumed",
+    ]
+    assert [out.index(each) for each in order] == sorted(out.index(each) for each in order)
+
+    main([*words, "--json"])
+    clauses = {step["clause"] for step in json.loads(capsys.readouterr().out)["steps"]}
+    statute = ["(a)", "(d)", *(f"(b)({n})" for n in range(1, 7)), *(f"(c)({n})" for n in range(1, 8))]
+    assert {f"356.55 subd. 2{each}" for each in statute} <= clauses
+
+
+def test_list_names_the_users_rules_beside_ours_and_points_out_a_broken_one(tmp_path, capsys, monkeypatch):
+    (tmp_path / "ours.rule").write_text('language 1\nrule "Our own rule"\noutput x = 1\n')
+    (tmp_path / "broken.rule").write_text('language 1\nrule "Broken"\noutput x = \n')
+    monkeypatch.setenv("STATUARY_LIBRARY", str(tmp_path))
+    assert main(["list"]) == 1
+    out, err = capsys.readouterr()
+    assert "Our own rule" in out and "mn/356.55" in out and "statuary check broken" in err
