@@ -143,6 +143,23 @@ def test_an_output_that_cannot_be_written_is_refused_before_any_row_is_priced(
     assert (tmp_path / "members.csv").read_text() == MEMBERS
 
 
+@pytest.mark.parametrize("name", ["out.csv", "out.xlsx"])
+def test_running_out_of_room_gives_one_line_and_no_result(tmp_path, name):
+    resource = pytest.importorskip("resource")
+    header, first, *_ = (ROOT / "samples/pa-officers.csv").read_text().splitlines()
+    (tmp_path / "members.csv").write_text("\n".join([header, *[first] * (1 if name == "out.xlsx" else 99)]))
+    finished = subprocess.run(
+        [sys.executable, "-B", "-m", "statuary", "batch", "pa/sb669", "members.csv", "-o", name],
+        cwd=tmp_path,
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (4000, 4000)),
+        capture_output=True,
+        text=True,
+    )
+    assert finished.returncode == 2
+    assert re.fullmatch(f"{name} was not written.*\n", finished.stderr)
+    assert [path.name for path in tmp_path.iterdir()] == ["members.csv"]
+
+
 @pytest.mark.skipif(sys.platform == "win32", reason="needs a pseudo-terminal")
 def test_a_terminal_shows_progress(tmp_path):
     screen, terminal = os.openpty()

@@ -2,7 +2,7 @@
 
 import codecs
 import re
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from typing import BinaryIO
 
 _FORMULA_START = re.compile(r"\0\s*[=+@-]")
@@ -24,8 +24,10 @@ class CsvWriter:
         self._needs_quotes = re.compile(f'[{delimiter};"\r\n]').search
         self._marked = False
 
-    def write(self, columns: Sequence[Sequence[str]]) -> None:
-        rows = zip(*map(self._escaped, columns), strict=True)
+    def write(self, columns: Sequence[Sequence[str]], plain: Container[int] = ()) -> None:
+        """The columns at the `plain` positions hold only our own numbers and dates, and need no escaping."""
+        escaped = (column if at in plain else self._escaped(column) for at, column in enumerate(columns))
+        rows = zip(*escaped, strict=True)
         text = "\r\n".join(map(self._delimiter.join, rows)) + "\r\n"
         if not self._marked and not text.isascii():
             self._insert_mark()

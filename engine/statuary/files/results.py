@@ -79,13 +79,15 @@ def _added_headings(members: MemberFile, names: list[str]) -> list[str]:
 def _write_text(
     rule: "Rule", members: MemberFile, added: list[str], tally: Tally, path: Path, delimiter: str
 ) -> None:
+    first = len(members.headings) + 1
+    plain = {at for at, output in enumerate(rule.outputs, first) if output.type.kind in ORDERED}
     with path.open("wb+") as stream:
         writer = CsvWriter(stream, delimiter)
         writer.write([[heading] for heading in members.headings + added])
         for block, result in priced_blocks(rule, members, tally):
             own = block.cells if members.is_text else [list(map(as_text, cells)) for cells in block.cells]
             outputs = [_output_text(output.type, result.outputs[output.name]) for output in rule.outputs]
-            writer.write([*own, result.status.tolist(), *outputs, result.messages])
+            writer.write([*own, result.status.tolist(), *outputs, result.messages], plain)
 
 
 def _output_text(value_type: Type, column: Any) -> list[str]:

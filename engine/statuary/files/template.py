@@ -1,6 +1,7 @@
 """An empty member file for a rule: its headings and, in a workbook, their help."""
 
 from collections.abc import Sequence
+from io import BytesIO
 from pathlib import Path
 from typing import Any
 
@@ -48,7 +49,8 @@ def write_template(inputs: Sequence[Wanted], path: Path) -> None:
         headings.insert(0, _ID_HEADING)
     with atomic_output(path) as scratch:
         if ending == ".xlsx":
-            _workbook(inputs, headings).save(scratch)
+            _workbook(inputs, headings).save(packed := BytesIO())
+            scratch.write_bytes(packed.getbuffer())
         else:
             with scratch.open("wb+") as stream:
                 CsvWriter(stream, "\t" if ending == ".tsv" else ",").write([[name] for name in headings])

@@ -4,8 +4,10 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from datetime import date, datetime, time, timedelta
+from io import BytesIO
 from math import isfinite
 from pathlib import Path
+from traceback import clear_frames
 from typing import Any
 
 from statuary.errors import StatuaryError
@@ -37,15 +39,15 @@ def put_text(cell: Any, text: str) -> None:
 def new_workbook(scratch: Path) -> Iterator["Workbook"]:
     """A workbook at a path from `atomic_output`, saved when the block succeeds."""
     import xlsxwriter
-    from xlsxwriter.exceptions import FileCreateError
 
-    book = xlsxwriter.Workbook(
-        scratch, {"constant_memory": True, "tmpdir": scratch.parent, "use_zip64": True}
-    )
+    packed = BytesIO()  # a zip file that meets a full disk prints a traceback as it is discarded
+    book = xlsxwriter.Workbook(packed, {"constant_memory": True, "tmpdir": scratch.parent, "use_zip64": True})
     try:
         yield Workbook(book)
         book.close()
-    except FileCreateError as problem:
+        scratch.write_bytes(packed.getbuffer())
+    except xlsxwriter.exceptions.FileCreateError as problem:
+        clear_frames(problem.args[0].__traceback__)  # lets go of the zip file while `packed` is still open
         raise problem.args[0] from None  # the OSError, which `atomic_output` explains
     finally:
         for sheet in book.worksheets():
