@@ -15,26 +15,30 @@ Private statuaryFaultTime As Double
 Function StatuaryCells(Optional given As Variant) As Variant
     If IsMissing(given) Then
         StatuaryCells = Empty
-    ElseIf Not IsObject(given) Then
+    ElseIf TypeName(given) <> "Range" Then
         StatuaryCells = given
     ElseIf given.Areas.Count > 1 Then
         StatuaryCells = "#REF!" ' its Value would be the first area alone
     Else
-        StatuaryCells = StatuaryUnrounded(given.Value, given.Value2)
+        StatuaryCells = StatuaryUnrounded(given)
     End If
 End Function
 
 ' Value tells a date from a number, but rounds a cell formatted as currency to four places. Value2 does neither.
-Private Function StatuaryUnrounded(ByVal typed As Variant, ByVal exact As Variant) As Variant
-    Dim down As Long, across As Long
+Private Function StatuaryUnrounded(area As Variant) As Variant
+    Dim typed As Variant, exact As Variant, down As Long, across As Long
+    typed = area.Value
     If IsArray(typed) Then
         For down = LBound(typed, 1) To UBound(typed, 1)
             For across = LBound(typed, 2) To UBound(typed, 2)
-                If VarType(typed(down, across)) = vbCurrency Then typed(down, across) = exact(down, across)
+                If VarType(typed(down, across)) = vbCurrency Then
+                    If Not IsArray(exact) Then exact = area.Value2
+                    typed(down, across) = exact(down, across)
+                End If
             Next across
         Next down
     ElseIf VarType(typed) = vbCurrency Then
-        typed = exact
+        typed = area.Value2
     End If
     StatuaryUnrounded = typed
 End Function

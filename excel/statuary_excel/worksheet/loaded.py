@@ -12,7 +12,7 @@ from statuary.law.library import BUNDLED, Library
 from statuary.rule import Rule, graph_of
 from statuary_excel.worksheet.settings import library_folder
 
-_MOST_KEPT = 64
+_MOST_KEPT = 256
 # The user's own files are looked at in every call. A rule has dozens of bundled ones, and looking at them
 # costs as much as a price, so that is done this often: quicker than anyone can save a file and press F9.
 _SECONDS_BETWEEN_FULL_LOOKS = 0.1

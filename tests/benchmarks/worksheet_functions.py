@@ -1,0 +1,47 @@
+"""Times MN_356_55 from the moment that xlwings has a call: python -m tests.benchmarks.worksheet_functions
+
+The figures are processor time in xlwings' CallUDF and below. Excel's own share, and COM's, is not in them.
+"""
+
+from datetime import date, datetime
+from tempfile import TemporaryDirectory
+
+from scripts.make_samples import minnesota_teachers
+from tests.excel.rig.client import BRIDGE, STOCK, Xlwings, environment
+
+MEMBERS = 10_000
+INPUTS = ("plan", "birth_date", "entry_date", "purchase_date", "service", "salary", "years_purchased")
+ADD_IN_REQUEST = ("mn/356.55", " ".join(INPUTS), False)
+
+
+def as_a_cell(value):
+    if isinstance(value, date):
+        return datetime(value.year, value.month, value.day)
+    return value if isinstance(value, str) else float(value)
+
+
+def measure() -> list[tuple[str, float, float, str]]:
+    rows = [[as_a_cell(member[name]) for name in INPUTS] for member in minnesota_teachers(MEMBERS)]
+    columns = [[[value] for value in column] for column in zip(*rows, strict=True)]
+    figures = []
+    for path, module, function, first in (
+        ("add-in", BRIDGE, "answer", ADD_IN_REQUEST),
+        ("Import Functions", STOCK, "MN_356_55", ()),
+    ):
+        with TemporaryDirectory() as home, Xlwings(environment(home)) as xlwings:
+            loading, _ = xlwings.ask("seconds_for", module, function, [(*first, *rows[0])])
+            singly, prices = xlwings.ask("seconds_for", module, function, [(*first, *row) for row in rows])
+            at_once, [column] = xlwings.ask("seconds_for", module, function, [(*first, *columns)])
+        assert prices == [price for [price] in column]
+        assert sum(isinstance(price, float) for price in prices) > MEMBERS * 0.9
+        figures += [
+            (f"MN_356_55, the first call ({path})", loading, 2.0, "s"),
+            (f"MN_356_55, 10,000 single calls ({path})", singly, 3.0, "s"),
+            (f"MN_356_55, one call on 10,000 rows ({path})", at_once, 0.5, "s"),
+        ]
+    return figures
+
+
+if __name__ == "__main__":
+    for what, measured, goal, unit in measure():
+        print(f"{what}: {measured:.2f} {unit} (goal {goal} {unit})")
