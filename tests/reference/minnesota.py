@@ -142,7 +142,7 @@ def share_payable(member, wait):
     if wait >= years_to_unreduced(member, 0):
         return 1
     age, service = member.age + wait, member.service + member.other_service + wait
-    # Tier 2 and Police and Fire are valued at normal age or later, so they get here only when short of service.
+    # All but Tier 1 are valued at normal age or later, so they get here only when short of service.
     if not member.tier_1 or not (service >= 30 or (age >= 55 and service >= 3)):
         return 0
     months_early = 12 * ((62 if service >= 30 else 65) - age)

@@ -1,0 +1,131 @@
+"""Who may buy Minnesota credit, which section prices it, and the plans that borrow TRA's basis."""
+
+import random
+from functools import cache
+from itertools import product
+
+import pytest
+
+import statuary
+from tests.reference import minnesota
+
+CITY = ["duluth_teachers", "minneapolis_teachers", "st_paul_teachers"]
+TEACHERS = ["tra", *CITY]
+STATEWIDE = ["msrs_general", "msrs_correctional", "pera_general", "pera_police_fire"]
+MINNEAPOLIS = ["minneapolis_employees", "minneapolis_fire", "minneapolis_police"]
+PLANS = [*TEACHERS, *STATEWIDE, *MINNEAPOLIS, "state_patrol"]
+# From the 2003 memo: a section, the plans, the session and the cap.
+AUTHORITIES = {
+    "military": ("354.533", [*TEACHERS, *STATEWIDE, "state_patrol"], 1999, None),
+    "out_of_state": ("354.534", TEACHERS, 1999, 10),
+    "out_of_country": ("354.534", TEACHERS, 2001, 10),
+    "tribal": ("354.534", TEACHERS, 2001, 10),
+    "maternity": ("354.535", TEACHERS, 1999, 5),
+    "private_school": ("354.536", TEACHERS, 1999, 10),
+    "nonprofit": ("354.536", TEACHERS, 2000, 10),
+    "achievement_center": ("354.536", TEACHERS, 2001, 10),
+    "peace_corps": ("354.537", TEACHERS, 1999, 10),
+    "charter_school": ("354.538", TEACHERS, 1999, 10),
+    "part_time": ("354A.104", CITY, 1999, None),
+    "university": ("354.541", TEACHERS, 2001, 10),
+    "parental_leave": ("356.555", [*TEACHERS, *STATEWIDE, *MINNEAPOLIS], 2001, 5),
+}
+BUYER = {"plan": "st_paul_teachers", "purchase_date": "2003-07-01", "service": 3, "years_purchased": 2}
+MEMBER = {"birth_date": "1960-07-01", "entry_date": "1990-07-01", "salary": 50_000}
+ANY_DATE = """language 1
+amendment "No sunset"
+amends "mn/purchase-eligibility"
+  replace start_2001 = 1990-01-01
+  replace repealed_on = 2100-01-01
+"""
+
+load = cache(statuary.load)
+
+
+def bars(**facts):
+    return [each.clause for each in load("mn/purchase-eligibility").calc(**BUYER | facts).reasons]
+
+
+@pytest.mark.parametrize("kind", AUTHORITIES)
+def test_each_authority_covers_its_plans_from_its_session_until_2004(kind):
+    _, plans, session, _ = AUTHORITIES[kind]
+    for plan, year in product(PLANS, range(1998, 2005)):
+        began = 2000 if kind == "military" and plan not in TEACHERS else session
+        may_buy = plan in plans and began <= year < 2004
+        assert (not bars(kind=kind, plan=plan, purchase_date=f"{year}-12-01")) == may_buy, (plan, year)
+
+
+@pytest.mark.parametrize("kind", AUTHORITIES)
+def test_a_refusal_cites_every_bar_in_its_own_section_and_no_other(kind):
+    section, _, _, cap = AUTHORITIES[kind]
+    assert bars(kind=kind, years_purchased=cap or 40) == []
+    clauses = bars(
+        kind=kind,
+        service=2.99,
+        years_purchased=(cap or 40) + 0.01,
+        credited_elsewhere=True,
+        military_pension=True,
+    )
+    expected = {"vesting", "other credit"} | ({"cap"} if cap else set())
+    expected |= {"military pension"} if kind == "military" else set()
+    assert {clause.rpartition(", ")[2] for clause in clauses} == expected
+    assert all(section in clause for clause in clauses)
+
+
+def test_a_refusal_after_the_sunset_says_what_a_fund_can_do():
+    case = BUYER | MEMBER | {"plan": "tra", "purchase_date": "2010-01-01"}
+    result = load("mn/purchase").calc(kind="military", **case)
+    assert result.status == "ineligible"
+    (reason,) = result.reasons
+    assert "later extensions are not recorded" in reason.message
+    assert "mn/amendments/own-authority" in reason.message
+
+
+@pytest.mark.parametrize("plan", sorted(set(PLANS) - set(minnesota.PLANS)))
+def test_a_plan_whose_benefits_are_not_recorded_never_gets_a_price(plan):
+    result = load("mn/purchase").calc(kind="parental_leave", **BUYER | MEMBER | {"plan": plan})
+    assert (result.status, result.outputs) == ("error", {})
+    assert [each.input for each in result.reasons] == ["plan"]
+
+
+@pytest.mark.parametrize(
+    ("invent", "amend", "section"),
+    [
+        (minnesota.random_case_356_55, [], "mn/356.55"),
+        (minnesota.random_case_356_551, [], "mn/356.551"),
+        (minnesota.random_case_356_551, ["mn/amendments/permanent"], "mn/356.55"),
+    ],
+)
+def test_the_quote_is_the_price_under_the_section_that_governs(tmp_path, invent, amend, section):
+    (tmp_path / "any-date.rule").write_text(ANY_DATE)
+    quote = statuary.load("mn/purchase", amend=[tmp_path / "any-date.rule", *amend])
+    price = statuary.load(section, amend=amend)
+    rng = random.Random(section)
+    cases = [
+        case for _ in range(150) if (case := invent(rng))["service"] >= 3 and case["years_purchased"] <= 5
+    ]
+    assert len(cases) > 50
+    for case in cases:
+        quoted, priced = quote.calc(kind="parental_leave", **case), price.calc(**case)
+        assert (quoted.status, quoted.outputs.get("price")) == (priced.status, priced.outputs.get("price"))
+
+
+@pytest.mark.parametrize("year", [2004, 2011, 2013, 2016, 2019, 2023])
+def test_a_plan_with_no_recorded_basis_takes_tras_and_says_so(year):
+    # In Tier 1 at 65, and with no service from July 2006, the formulas differ only in the years bought.
+    case = {"birth_date": f"{year - 65}-07-01", "entry_date": "1975-07-01", "purchase_date": f"{year}-07-01"}
+    case |= {"service": 30, "service_before_2006": 30, "salary": 50_000, "years_purchased": 1}
+    tra, pera = (load("mn/356.551").calc(plan=plan, **case) for plan in ("tra", "pera_general"))
+    factors = [each.outputs["price"] / each.outputs["additional_annuity"] for each in (tra, pera)]
+    assert factors[1] == pytest.approx(factors[0], abs=2e-5)  # a cent in the price
+    assert any("assumed" in each and "active_mortality" in each for each in pera.warnings)
+
+
+def test_an_amendment_to_tras_basis_changes_no_other_plan(tmp_path):
+    path = tmp_path / "lower.rule"
+    path.write_text('language 1\namendment "Lower"\namends "mn/plans/tra"\n  replace annuity_interest = 3%\n')
+    amended = statuary.load("mn/356.55", amend=[path])
+    for plan in minnesota.PLANS:
+        case = BUYER | MEMBER | {"plan": plan}
+        is_unchanged = amended.calc(**case).outputs == load("mn/356.55").calc(**case).outputs
+        assert is_unchanged == (plan != "tra")
