@@ -1,4 +1,4 @@
-"""mn/accrued-liability against a separate calculation, and against what must hold of any entry-age valuation."""
+"""mn/accrued-liability against a separate calculation, and against what must hold of any valuation."""
 
 import random
 from datetime import date
