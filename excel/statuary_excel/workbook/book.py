@@ -42,9 +42,12 @@ def write_calculator(rule: Rule, path: Path, inputs: Mapping[str, Any], chosen: 
     cells = Cells(model)
     names = _names(model, cells)
     name_cells(model, cells, names)
-    values = Calculator(cells).values(inputs)
+    calculator = Calculator(cells)
+    values = calculator.values(inputs)
     with _book(path, rule) as book:
-        CalculatorSheets(book, model, cells, names, values).write(standing(model.graph, chosen), inputs)
+        CalculatorSheets(book, model, cells, names, calculator, values).write(
+            standing(model.graph, chosen), inputs
+        )
         DataSheets(book, model.lowering.data, cells, names).write()
         write_about(book, model, chosen, is_table=False)
     return _answer(model, values)
@@ -93,7 +96,7 @@ def _names(model: Model, cells: Cells) -> Names:
 
 @contextmanager
 def _book(path: Path, rule: Rule) -> Iterator[Book]:
-    options = {"tmpdir": path.parent, "default_format_properties": {"font_name": "Calibri", "font_size": 10}}
+    options = {"tmpdir": path.parent, "default_format_properties": {"font_name": "Arial", "font_size": 10}}
     workbook = xlsxwriter.Workbook(path, options)
     workbook.set_properties({"title": "".join(filter(str.isprintable, rule.title)), "author": "Statuary"})
     yield Book(workbook)

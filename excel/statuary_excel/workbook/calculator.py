@@ -11,6 +11,7 @@ from statuary.evaluate.results import ERROR, INELIGIBLE, OK
 from statuary.values.kinds import Kind
 from statuary_excel.workbook.cells import Cells, Names
 from statuary_excel.workbook.entries import entry_style, if_blank, validation
+from statuary_excel.workbook.lowering import shown
 from statuary_excel.workbook.model import Model
 from statuary_excel.workbook.page import (
     AMBER,
@@ -25,11 +26,13 @@ from statuary_excel.workbook.page import (
     Page,
     Style,
     figure,
+    step_style,
 )
-from statuary_excel.workbook.stored import Values
-from statuary_excel.workbook.terms import CELL, Role, Term
+from statuary_excel.workbook.steps import NOT_USED
+from statuary_excel.workbook.stored import Calculator, Values
+from statuary_excel.workbook.terms import CELL, Role, Term, choose, equal, if_error, in_order, text_of
 
-_WIDTHS = (44, 17, 25, 60)
+_WIDTHS = (50, 16, 29, 62)
 _MOST_STEPS = 40  # more would not be legible on one page
 _HEADLINE: Style = {
     "bold": True,
@@ -39,7 +42,8 @@ _HEADLINE: Style = {
     "bg_color": "#E3F1E4",
     "valign": "vcenter",
 }
-_ROOM_FOR_MESSAGES = "x " * 170
+_BANNER: Style = {"bold": True, "bg_color": "#E3F1E4", "valign": "vcenter", "text_wrap": True}
+_ROOM_FOR_MESSAGES = "x " * 230
 
 
 def name_cells(model: Model, cells: Cells, names: Names) -> None:
@@ -61,14 +65,18 @@ def name_cells(model: Model, cells: Cells, names: Names) -> None:
 
 
 class CalculatorSheets:
-    def __init__(self, book: Book, model: Model, cells: Cells, names: Names, values: Values) -> None:
+    def __init__(
+        self, book: Book, model: Model, cells: Cells, names: Names, calculator: Calculator, values: Values
+    ) -> None:
         self._book, self._model, self._cells, self._names, self._values = book, model, cells, names, values
+        self._calculator = calculator
         self._left = dict.fromkeys(cells.labels)
 
     def write(self, standing: str, inputs: Mapping[str, Any]) -> None:
         page = self._book.page("Calculator", _WIDTHS)
         page.sheet.fit_to_pages(1, 1)
         page.title(self._model.graph.timeline.file.document.title, standing)
+        self._banner(page)
         page.sheet.freeze_panes(page.row, 0)
         self._inputs(page, inputs)
         if steps := self._front_steps():
@@ -86,6 +94,27 @@ class CalculatorSheets:
             )
         self._checks([cell for cell in is_check if is_check[cell]])
 
+    def _banner(self, page: Page) -> None:
+        """The answer, or why there is none, stays in view while the inputs are typed."""
+        model, (output, result) = self._model, self._model.results[0]
+        value = result if output.type.kind is Kind.YES_NO else shown(output.type.kind, result)
+        answer = text_of([f"{output.name}: ", if_error(value, "")])
+        text = choose(equal(model.status, OK), answer, text_of([f"No {output.name}. ", model.message]))
+        self._further(page, 0, text, _BANNER, 3)
+        self._by_status(page, (page.row, 0, page.row, 3))
+        page.sheet.set_row(page.row, 28)
+        page.row += 1
+        page.gap()
+
+    def _by_status(self, page: Page, area: tuple[int, int, int, int]) -> None:
+        for status, style in ((ERROR, RED), (INELIGIBLE, AMBER)):
+            page.when(area, f'{self._names.of[self._model.status]}="{status}"', style)
+
+    def _further(self, page: Page, column: int, term: Term, style: Style, last: int | None = None) -> None:
+        """A formula that is only for show."""
+        formula = self._cells.formula(term, self._names.of.__getitem__)
+        page.formula(column, formula, self._calculator.value(term, self._values), style, last)
+
     def _inputs(self, page: Page, inputs: Mapping[str, Any]) -> None:
         page.headings("Inputs", "Type here", "", "What it is", figures=[1])
         page.sheet.set_selection(page.row, 1, page.row, 1)
@@ -97,7 +126,7 @@ class CalculatorSheets:
             page.line(row, (TEXT, entry_style(wanted), NOTE, NOTE))
 
     def _front_steps(self) -> list[Term]:
-        """The rule's own steps and, as far as there is room, its functions and what it asks of other files."""
+        """The rule's own steps and, if there is room, its functions and what it asks of other files."""
         cells, steps = self._cells, self._model.lowering.steps
         named = [cell for cell, label in cells.labels.items() if label.role is Role.STEP]
         named = [cell for cell in named if ", turn " not in cell.data.detail]
@@ -113,7 +142,7 @@ class CalculatorSheets:
             and len(more) <= _MOST_STEPS
         ):
             chosen = more
-        return [cell for cell in named if cell in chosen][-_MOST_STEPS:]
+        return _as_written([cell for cell in named if cell in chosen][-_MOST_STEPS:], steps.places)
 
     def _cell(self, page: Page, cell: Term, style: Style, column: int = 1, last: int | None = None) -> None:
         formula = self._cells.formula(cell, self._names.of.__getitem__)
@@ -139,13 +168,18 @@ class CalculatorSheets:
         for cell in cells:
             label = self._cells.labels[cell]
             self._label(page, cell)
-            self._cell(page, cell, figure(label.kind))
-            page.put(2, label.clause, NOTE)
-            page.put(3, label.formula, NOTE)
+            self._cell(page, cell, step_style(label, self._cells.body(cell)))
+            captions = self._model.lowering.steps.captions.get(cell, (None, None))
+            for column, fixed, caption in zip((2, 3), (label.clause, label.formula), captions, strict=True):
+                if caption:
+                    self._further(page, column, choose(self._model.passed, caption.formula, ""), NOTE)
+                    page.make_room(caption.longest, column, None, NOTE)
+                else:
+                    page.put(column, fixed, NOTE)
             page.next_row()
         area = (top, 1, page.row - 1, 1)
         page.when(area, f"NOT({self._names.of[self._model.passed]})", {"font_color": "white"})
-        page.when(area, f"ISERROR({xl_rowcol_to_cell(top, 1)})", FADED)
+        page.when(area, f'IFERROR({xl_rowcol_to_cell(top, 1)}="{NOT_USED.data}",TRUE)', FADED)
 
     def _results(self, page: Page) -> None:
         model, status = self._model, self._names.of[self._model.status]
@@ -158,7 +192,9 @@ class CalculatorSheets:
                 page.put(
                     2,
                     output.help,
-                    NOTE if position else style | {"bold": False, "font_size": 10, "indent": 1},
+                    NOTE
+                    if position
+                    else style | {"bold": False, "font_size": 10, "align": "left", "indent": 1},
                     3,
                 )
                 page.next_row()
@@ -170,8 +206,7 @@ class CalculatorSheets:
             if cell in (model.message, model.warnings):
                 page.make_room(max(_ROOM_FOR_MESSAGES, str(self._values[cell]), key=len), 1, 3, TEXT)
             page.next_row()
-        page.when((top, 1, top + 1, 3), f'{status}="{ERROR}"', RED)
-        page.when((top, 1, top + 1, 3), f'{status}="{INELIGIBLE}"', AMBER)
+        self._by_status(page, (top, 1, top + 1, 3))
         page.when((top + 2, 1, top + 2, 3), f'{status}="{OK}"', {"font_color": AMBER["font_color"]})
         if lists:
             page.put(0, "The results that are lists stand on the sheet Schedules.", NOTE, 3)
@@ -194,10 +229,8 @@ class CalculatorSheets:
 
     def _behind(self, name: str, subtitle: str, cells: Sequence[Term]) -> None:
         page = self._book.page(name, (60, 17, 30, 70), landscape=True)
-        page.title(
-            name,
-            f"{subtitle} A faded error is a step that this case does not need, or the cause of its error.",
-        )
+        faded = "A faded error is a step that this case does not need, or else the cause of its error."
+        page.title(name, f"{subtitle} {faded}")
         page.headings("Step", "Value", "Clause", "As the rule has it", figures=[1])
         page.keep_headings()
         self._steps(page, cells)
@@ -219,7 +252,7 @@ class CalculatorSheets:
             else:
                 self._label(page, cell)
             style = SECTION if is_summary else TEXT
-            self._cell(page, cell, figure(label.kind, style) | {"align": "left", "indent": 1})
+            self._cell(page, cell, step_style(label, cell, style) | {"align": "left", "indent": 1})
             page.make_room(str(self._values[cell]), 1, None, TEXT)
             page.put(2, label.clause, SECTION if is_summary else NOTE)
             page.put(3, label.formula, SECTION if is_summary else NOTE)
@@ -231,6 +264,17 @@ class CalculatorSheets:
 def _list_of(output: Output) -> str:
     """The name of the list that this output is an item of, if any."""
     return output.name.rpartition(" ")[0]
+
+
+def _as_written(cells: Sequence[Term], places: Mapping[Term, tuple[str, int]]) -> list[Term]:
+    """The steps of one what-if stand together, in the rule's order, each after those that it uses."""
+    starts: dict[str, int] = {}
+    keys = {}
+    for at, cell in enumerate(cells):
+        supposing, offset = places[cell]
+        keys[cell] = (starts.setdefault(supposing, at), offset) if supposing else (at, 0)
+    ranked = sorted(cells, key=lambda cell: ("." in cell.data.name, keys[cell]))
+    return [term for term in in_order(ranked) if term in keys]
 
 
 def _steps_used_by(cells: Iterable[Term]) -> set[Term]:

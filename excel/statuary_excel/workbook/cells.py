@@ -43,11 +43,18 @@ class Cells:
         self.terms = in_order(model.roots())
         self.blocks: set[Block] = {term.data for term in self.terms if term.op in (BLOCK, VALUE)}
         self._span = model.graph.timeline.file.document.title_span
-        self._placed = _placed(self.terms)
-        if len(self._placed) > MOST_CELLS:
-            raise refusal(self._span, f"it needs {len(self._placed):,} cells for one case")
+        self.homes = {term: term for term in _placed(self.terms)}
+        # What is the whole formula of a step needs no second cell.
+        own = model.lowering.steps.own
+        for step in sorted((each for each in self.terms if each.op == CELL), key=lambda each: each in own):
+            body = step.arguments[0]
+            if step.data.role is Role.STEP and body.op != CELL and body in self.homes:
+                self.homes[body] = step
+        cells = dict.fromkeys(self.homes[term] for term in self.terms if term in self.homes)
+        if len(cells) > MOST_CELLS:
+            raise refusal(self._span, f"it needs {len(cells):,} cells for one case")
         self.owners = self._owners()
-        self.labels = {term: self._label(term, model) for term in self.terms if term in self._placed}
+        self.labels = {term: self._label(term, model) for term in cells}
 
     def _owners(self) -> dict[Term, Label]:
         """For each term, the first step or check that uses it."""
@@ -74,8 +81,8 @@ class Cells:
         """`refer` gives the name or address of a cell, of a block, or of an input by its name."""
 
         def text(term: Term, binding: int = 0) -> str:
-            if term in self._placed and term is not cell:
-                return refer(term)
+            if self.homes.get(term, cell) is not cell:
+                return refer(self.homes[term])
             if term.op in (INPUT, BLOCK, VALUE):
                 return refer(term.data)
             if term.op == CONSTANT:

@@ -100,9 +100,8 @@ def _table(rule: Rule, args: argparse.Namespace, out: Path) -> int:
         answers = write_table(rule, scratch, others, _members(rule, file, kept, cases), law_chosen(args))
     counts = Counter(each.status for each in answers)
     print(f"Wrote {args.out} under {rule.id}, fingerprint {rule.fingerprint}.")
-    print(
-        f"{counted(len(answers), 'row')}: {counts[OK]:,} ok, {counts[INELIGIBLE]:,} ineligible, {counts[ERROR]:,} failed."
-    )
+    tally = f"{counts[OK]:,} ok, {counts[INELIGIBLE]:,} ineligible, {counts[ERROR]:,} failed"
+    print(f"{counted(len(answers), 'row')}: {tally}.")
     differing, failed = [], []
     for (number, case), answer in zip(cases, answers, strict=True):
         if case is not None and (problem := difference(rule, rule.calc(**_for_python(rule, case)), answer)):
@@ -122,7 +121,7 @@ def _table(rule: Rule, args: argparse.Namespace, out: Path) -> int:
 def _members(
     rule: Rule, file: MemberFile, kept: list[int], cases: list[tuple[int, dict[str, Any] | None]]
 ) -> Iterator[Member]:
-    """Each row for the table. `cases` gains its number and its engine values, or None if any is unreadable."""
+    """Each row for the table. `cases` gains its number and engine values, or None if any is unreadable."""
     for block in file.blocks():
         given = [each for each in rule.inputs if each.name in block.columns]
         for row, number in enumerate(block.row_numbers):

@@ -6,16 +6,20 @@ from typing import Any
 from statuary.functions.tables import Table
 from statuary.values.kinds import Kind
 from statuary_excel.workbook.cells import Cells, Names
-from statuary_excel.workbook.data import AGES, BIRTH_YEARS, RADIX, YEARS_SERVED, Data, Lookup
-from statuary_excel.workbook.page import HEADING, LINE, NOTE, SECTION, TEXT, Book, Page, figure
+from statuary_excel.workbook.data import AGES, RADIX, YEARS_SERVED, Data, Lookup
+from statuary_excel.workbook.page import HEADING, LINE, NOTE, PLAIN, SECTION, TEXT, Book, Page, Style, figure
 from statuary_excel.workbook.terms import Block
 
-_FIXED = "To change one, amend the rule and write the workbook again: branches that it rules out are left out here."
+_FIXED = "To change one, amend the rule and write the workbook again: only the law that they reach is here."
 _BETWEEN = {
     None: "Only these rows have a value.",
     "stepped": "Each row holds until the next.",
     "interpolated": "Straight lines join the rows.",
 }
+
+
+def _as_printed(kind: Kind) -> Style:
+    return figure(kind) | (PLAIN if kind in (Kind.NUMBER, Kind.YEARS) else {})
 
 
 class DataSheets:
@@ -60,7 +64,7 @@ class DataSheets:
                         row.clause,
                         row.assumed,
                     ),
-                    (TEXT, NOTE, dated, figure(each.kind), NOTE, NOTE),
+                    (TEXT, NOTE, dated, _as_printed(each.kind), NOTE, NOTE),
                 )
         page.protect()
 
@@ -92,7 +96,7 @@ class DataSheets:
             for column, block in enumerate(blocks[:count]):
                 self._name(page, block, page.row, column)
             for row in zip(*(each.columns[0] for each in blocks[:count]), strict=True):
-                page.line(row, [figure(kind) for kind in kinds[:count]])
+                page.line(row, [_as_printed(kind) for kind in kinds[:count]])
             page.gap()
         page.protect()
 
@@ -107,8 +111,8 @@ class DataSheets:
         page = self._book.page("Salary scales", [14, *[12] * max(2 * count, 8)], landscape=True)
         page.title(
             "Salary scales",
-            "By whole years served: the next raise, and pay as a multiple of starting pay. The first raise is "
-            "carried back, for averages that reach before the first year, and the last goes on.",
+            "By whole years served: the next raise, and pay as a multiple of starting pay. The first raise "
+            "is carried back, for averages that reach before the first year, and the last goes on.",
         )
         for table in data.scales:
             self._source(page, table, max(2 * count, 8))
@@ -130,9 +134,9 @@ class DataSheets:
         count = len(data.survivors.columns)
         page = self._book.page("Mortality", [12, *[12] * max(count, 10)], landscape=True)
         page.sheet.fit_to_pages(0, 0)
-        subtitle = f"Survivors to each age, of {RADIX:,.0f} at the table's first age. About says how each table is made."
+        subtitle = f"Survivors to each age, of {RADIX:,.0f} at the first. About says how each table is made."
         if any(table.is_generational for table in data.lives):
-            subtitle += f" A generational table has a column for each birth year, {BIRTH_YEARS[0]} to {BIRTH_YEARS[-1]}."
+            subtitle += " A generational table has a column for each year of birth."
         page.title("Mortality", subtitle, 10)
         self._heading_row(page, "Table", [data.life_numbers])
         self._heading_row(page, "Born", [data.birth_years])

@@ -27,8 +27,8 @@ def entry(value_type: Type, value: Any) -> Any:
 
 
 def entry_style(wanted: Input) -> Style:
-    is_text = wanted.type.kind in (Kind.TEXT, Kind.LIST)
-    return figure(wanted.type.kind, TYPED) | ({"num_format": "@"} if is_text else {})
+    own = {Kind.TEXT: "@", Kind.LIST: "@", Kind.NUMBER: "General", Kind.YEARS: "0.00##"}.get(wanted.type.kind)
+    return figure(wanted.type.kind, TYPED) | ({"num_format": own} if own else {})
 
 
 def if_blank(wanted: Input) -> str:
@@ -51,7 +51,7 @@ def _how_to_type(wanted: Input) -> str:
 
 
 def validation(wanted: Input) -> dict[str, Any]:
-    """XlsxWriter's options for it. Pasting gets round a validation, so the formulas check everything again."""
+    """XlsxWriter's options. Pasting gets round a validation, so the formulas check everything again."""
     kind, how = wanted.type.kind, _how_to_type(wanted)
     help = " ".join(f"{wanted.help.rstrip('.')}. {how}".lstrip(". ").split())
     options: dict[str, Any] = {

@@ -29,6 +29,7 @@ from statuary_excel.workbook.terms import (
 )
 
 _SIGNS = ("<", "<=", ">", ">=", "=")
+_MOST_CHOSEN = 25  # LibreOffice's CHOOSE takes few more
 _SMALL = 1e4  # below this, the part of the slack that grows with a value is a tenth of the rest
 
 
@@ -116,7 +117,11 @@ def _after_all(site: Site, value: Term, *others: Term) -> Term:
 
 def _pick(site: Site, position: Term, length: Term, *items: Term) -> Term:
     position = part("position in the list", site.whole(position, 1, len(items)))
-    return only_if(position <= length, call("CHOOSE", position, *items))
+    cases = [
+        (position <= before + _MOST_CHOSEN, call("CHOOSE", position - before, *items[before:][:_MOST_CHOSEN]))
+        for before in range(0, len(items), _MOST_CHOSEN)
+    ]
+    return only_if(position <= length, ladder(cases[:-1], cases[-1][1]))
 
 
 def typed_length(text: Term) -> Term:

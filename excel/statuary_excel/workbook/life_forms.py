@@ -226,7 +226,9 @@ class _Lives(NamedTuple):
         mixed = part("discount in the year of change", early**fraction * late ** (1 - fraction))
 
         def early_payment(year: Term) -> Term:
-            return _raised(early, year) * _raised(growth, greatest(year - start, 0))
+            return _raised(early, year) * _raised(
+                growth, year if start is ZERO else greatest(year - start, 0)
+            )
 
         def late_payment(year: Term) -> Term:
             return early**change * mixed * late ** (year - change - 1) * growth ** (year - start)
@@ -236,13 +238,14 @@ class _Lives(NamedTuple):
         if for_life is not ZERO:
             early_end, late_start = greatest(for_life, change), greatest(for_life, change + 1)
         at_start, at_end = self.weights(mixed)
-        mixed_year = early_payment(change) * (
-            at_start * self.living(change) + at_end * self.living(change + 1)
-        )
+        at_end = at_end if at_end is ZERO else at_end * self.living(change + 1)
+        mixed_year = early_payment(change) * (at_start * self.living(change) + at_end)
+        if for_life is not ZERO:
+            mixed_year = choose(for_life <= change, mixed_year, 0)
         first, after = (early_payment(at) * self.worth(basis.select_rate, at) for at in (for_life, early_end))
         value = (
             part("payments at the select rate", first - after)
-            + part("payments in the year of change", choose(for_life <= change, mixed_year, 0))
+            + part("payments in the year of change", mixed_year)
             + part("later payments", late_payment(late_start) * self.worth(basis.interest, late_start))
         )
         if certain is ZERO:

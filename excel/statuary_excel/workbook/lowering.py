@@ -38,6 +38,7 @@ from statuary_excel.workbook.terms import (
 )
 
 _MOST_POSSIBLE = 64
+_LONGEST_CASES = 160
 _CANNOT_FAIL = frozenset({CONSTANT, INPUT, "<", "<=", ">", ">=", "=", "<>", "+", "-", "AND", "OR", "NOT"})
 
 
@@ -52,6 +53,13 @@ class Lowering:
         self._terms: dict[Node, Term] = {}
         self._possible: dict[Node, list[Any]] = {}
         describe_tables(self.nodes, situations, reach, self.data)
+        # The tables that are used are numbered before those that they are only made from.
+        for node in self.nodes:
+            for each in node.arguments if node.op is Op.CALL and node.type.kind not in OPAQUE else ():
+                for table in (
+                    gather({}, situations.known[each], reach[node]) if each.type.kind in OPAQUE else ()
+                ):
+                    self.data.number(table)
         self.steps = Steps(situations, self.data, graph.timeline.file.id)
         for node in self.nodes:
             self._pieces[node] = self._lowered(node)
@@ -72,7 +80,8 @@ class Lowering:
             return self._fixed(node)
         match node.op:
             case Op.STEP if node.data.kind != "reading":
-                return {self.steps.add(node, gather({}, self._pieces[node.arguments[0]], where)): where}
+                pieces = gather({}, self._pieces[node.arguments[0]], where)
+                return {self.steps.add(node, pieces, self._wording(node)): where}
             case Op.STEP | Op.AS | Op.ASSUMED:
                 if node.op is Op.ASSUMED:
                     self.steps.assume(node.data, where)
@@ -88,6 +97,20 @@ class Lowering:
             case Op.GIVEN:
                 return {filled(make(INPUT, data=node.data)): where}
         return {NO_VALUE: where}
+
+    def _wording(self, step: Node) -> str:
+        """A step's formula or, if it goes by cases and only one can be reached, that case."""
+        formula, node = step.data.formula, step.arguments[0]
+        if not formula.startswith("by "):
+            return formula
+        while node.op is Op.IF:
+            answers = gather({}, self.situations.known[node.arguments[0]], self.reach[step])
+            if len(answers) != 1 or not self.is_settled(node.arguments[0], self.reach[step]):
+                break
+            node = node.arguments[1 if True in answers else 2]
+        if node.op is Op.AS and node.data:
+            return node.data
+        return formula if len(formula) <= _LONGEST_CASES else " ".join(formula.split()[:2])
 
     def _constant(self, kind: Kind, value: Any) -> Term:
         if value is None:

@@ -109,7 +109,8 @@ def model_of(written: Graph, unanswered: Term = NOTHING) -> Model:
 
     roots = [*tests, *figures]
     reasons = [(filled(each), each) for each in (bad_input, failed, barred) if each is not NOTHING]
-    message = ladder([(answered, NOTHING), *reasons], judge.fault(roots, open_to[Stage.CHECK]))
+    fault = choose(answered, NOTHING, judge.fault(roots, open_to[Stage.CHECK]))
+    message = ladder(reasons, fault)
     warnings = _joined([warned, choose(answered, judge.assumed(roots, live), NOTHING)])
     model = Model(
         graph,
@@ -210,7 +211,7 @@ class _Judge:
 
     def stage(self, stage: Stage, gate: Term, name: str, own_gate: Term | None = None) -> tuple[Term, Term]:
         """The messages of the conditions that fire, and whether any could not be judged."""
-        cells = []
+        cells: list[Term] = []
         for condition, fires in self._merged(self._conditions(stage)):
             clause = listed(each.text for each in condition.citations)
             message = _cited(self._lowering.say(condition.message), "" if stage is Stage.WARN else clause)
@@ -253,7 +254,7 @@ class _Judge:
 
         causes = [(test, why) for why, test in reached(lowering, roots, live, failure).items()]
         causes += [(if_error(test, NO), term_of(why)) for test, why in lowering.data.limits.items()]
-        return _check("Why a step has no value", ladder(causes, _NO_VALUE))  # type: ignore[arg-type]
+        return ladder(causes, _NO_VALUE)  # type: ignore[arg-type]
 
     def assumed(self, roots: Sequence[tuple[Node, int]], live: int) -> Term:
         found = reached(self._lowering, roots, live, lambda node: node.op is Op.ASSUMED and node.data.name)
@@ -263,12 +264,8 @@ class _Judge:
             "Assumed values used",
             text_of(choose(found[name], f", {name}", "") for name in sorted(found, key=str)),
         )
-        warning = [
-            "This rests on assumed values, which no source confirms: ",
-            call("MID", names, 3, 9999),
-            ".",
-        ]
-        return choose(filled(names), text_of(warning), NOTHING)
+        opening = "This rests on assumed values, which no source confirms: "
+        return choose(filled(names), text_of([opening, call("MID", names, 3, 9999), "."]), NOTHING)
 
 
 def _is_readable(wanted: Input) -> Term:

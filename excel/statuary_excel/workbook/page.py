@@ -5,15 +5,19 @@ from math import ceil
 from textwrap import wrap
 from typing import Any
 
+from xlsxwriter.utility import quote_sheetname, xl_range_abs
+
 from statuary.files.xlsx_output import HEADING_COLOUR
 from statuary.values.kinds import OPAQUE, Kind
 from statuary_excel.workbook.stored import ErrorValue
+from statuary_excel.workbook.terms import Label, Role, Term
 
 INK, GREY, RULE = f"#{HEADING_COLOUR}", "#5F6B7A", "#D9DEE5"
 NUMBER_FORMATS = {
     Kind.MONEY: "$#,##0.00",
     Kind.RATE: "0.00##%",
-    Kind.YEARS: "0.00##",
+    Kind.YEARS: "0.0000",
+    Kind.NUMBER: "0.0#####",
     Kind.DATE: "yyyy-mm-dd",
     **dict.fromkeys(OPAQUE, '"table "0'),
 }
@@ -21,7 +25,7 @@ NUMBER_FORMATS = {
 Style = dict[str, Any]
 LINE: Style = {"bottom": 1, "bottom_color": RULE, "valign": "top"}
 TEXT: Style = LINE | {"text_wrap": True}
-NOTE: Style = TEXT | {"font_color": GREY, "font_size": 9, "indent": 1}
+NOTE: Style = TEXT | {"font_color": GREY, "font_size": 9, "align": "left", "indent": 1}
 HEADING: Style = {
     "bold": True,
     "font_color": "white",
@@ -36,12 +40,21 @@ RED: Style = {"font_color": "#9C1C27", "bg_color": "#F8D7DA"}
 AMBER: Style = {"font_color": "#664D03", "bg_color": "#FFF3CD"}
 FADED: Style = {"font_color": "#B8BFC9"}
 
+PLAIN: Style = {"num_format": "General"}
+
 _POINTS_A_LINE = 1.32  # times the size of the type
+_LETTERS_A_UNIT = 11.3  # of column width, in type of one point
 _TALLEST_ROW = 409
 
 
 def figure(kind: Kind, style: Style = LINE) -> Style:
     return style | {"num_format": NUMBER_FORMATS.get(kind, "General"), "align": "right"}
+
+
+def step_style(label: Label, formula: Term, style: Style = LINE) -> Style:
+    """Counts, rows and calendar years read best with no decimal places."""
+    is_count = label.kind is Kind.NUMBER and (label.role is Role.PART or formula.op in ("YEAR", "INT"))
+    return figure(label.kind, style) | (PLAIN if is_count else {})
 
 
 class Book:
@@ -112,7 +125,7 @@ class Page:
         size, lines = style.get("font_size", 10), 1
         if style.get("text_wrap") and column < len(self.widths):
             width = sum(self.widths[column : (last_column or column) + 1]) - 1.5 * style.get("indent", 0)
-            lines = len(wrap(text, max(1, ceil(width * 11 / size)))) or 1
+            lines = len(wrap(text, max(1, ceil(width * _LETTERS_A_UNIT / size)))) or 1
         self._height = max(self._height, lines * size * _POINTS_A_LINE + 2)
 
     def next_row(self) -> None:
@@ -139,7 +152,10 @@ class Page:
 
     def headings(self, *names: str, style: Style = HEADING, figures: Sequence[int] = ()) -> None:
         """`figures` are the columns of numbers, whose headings stand to the right."""
-        looks = [{"align": "right"} if at in figures else {"indent": int(at > 0)} for at in range(len(names))]
+        looks = [
+            {"align": "right"} if at in figures else {"align": "left", "indent": int(at > 0)}
+            for at in range(len(names))
+        ]
         self.line(names, [style | look for look in looks])
 
     def keep_headings(self, columns: int = 0) -> None:
@@ -155,6 +171,4 @@ class Page:
         self.sheet.protect("", {"format_columns": True, "format_rows": True})
 
     def name(self, name: str, area: tuple[int, int, int, int]) -> None:
-        from xlsxwriter.utility import quote_sheetname, xl_range_abs
-
         self.book.workbook.define_name(name, f"={quote_sheetname(self.sheet.name)}!{xl_range_abs(*area)}")

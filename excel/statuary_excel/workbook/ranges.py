@@ -1,9 +1,10 @@
-"""The least and greatest that a value can be. A loop needs no more cells, and a formula no guard, beyond them."""
+"""The least and greatest that a value can be, which bound a loop and spare a formula its guards."""
 
 from collections.abc import Iterable
 from math import floor, inf, isfinite, isnan
 from typing import NamedTuple
 
+from statuary.actuarial.dates import FIRST_YEAR, LAST_YEAR
 from statuary.check.graph import Input, Node, Op, walk
 from statuary.functions.arithmetic import SLACK
 from statuary.values.kinds import NUMERIC
@@ -73,6 +74,8 @@ def _result(function: str, parts: list[Range]) -> Range:
             return Range(*(floor(end + SLACK) if isfinite(end) else end for end in first))
         case "ceiling":
             return Range(first.low - SLACK, first.high + 1)
+        case "years_between":
+            return Range(FIRST_YEAR - LAST_YEAR - 1, LAST_YEAR - FIRST_YEAR + 1)
         case "after all":
             return first
     return Range()

@@ -1,6 +1,6 @@
-"""What the date of the law and the required choices settle, so that a workbook holds only the law it can reach.
+"""What the date of the law and the required choices settle, so that only reachable law is written.
 
-A situation is one value of each such choice with one span of dates. A set of situations is an int, a bit each.
+A situation is one value of each such choice with one span of dates. A set of them is an int, a bit each.
 """
 
 from bisect import bisect_left
@@ -112,7 +112,7 @@ class Situations:
     def _select(
         self, pieces: Pieces, names: Sequence[str], said: tuple[str, ...], write: RunWriter, origin: Pieces
     ) -> Term:
-        """`pieces` is moved, choice by choice, to the lowest bits; `origin` keeps the situations themselves."""
+        """`pieces` moves, choice by choice, to the lowest bits; `origin` keeps the situations themselves."""
         if not names:
             return write(self._run(pieces, origin), said)
         name, *rest = names

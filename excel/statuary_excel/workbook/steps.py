@@ -1,11 +1,12 @@
-"""Gives each named step one cell, however many plans and versions define it, and sets its fixed values apart."""
+"""Gives each named step one cell, however many plans and versions define it; sets fixed values apart."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from itertools import groupby
+from typing import NamedTuple
 
-from statuary.check.graph import Assumption, Node, Op, Step, unwrapped
+from statuary.check.graph import Assumption, Node, Op, Step, unwrapped, walk
 from statuary.errors import listed
 from statuary.functions.tables import LOOK_UP
 from statuary.values.kinds import OPAQUE, Kind
@@ -26,9 +27,12 @@ from statuary_excel.workbook.terms import (
     call,
     in_order,
     make,
+    term_of,
 )
 
 _SIGNS = ("+", "-", "*", "/")
+NOT_USED = term_of("not used")  # by the plan or on the date in hand
+_MOST_CAPTIONS, _LONGEST_CAPTIONS = 8, 2000
 
 
 @dataclass
@@ -38,6 +42,13 @@ class _Merged:
     definitions: list[tuple[Step, int]] = field(default_factory=list)
 
 
+class Caption(NamedTuple):
+    """A clause or a wording that depends on the plan or the date."""
+
+    formula: Term
+    longest: str
+
+
 class Steps:
     def __init__(self, situations: Situations, data: Data, rule_id: str) -> None:
         self._situations, self._data, self._rule_id = situations, data, rule_id
@@ -45,13 +56,15 @@ class Steps:
         self.assumptions: dict[Assumption, int] = {}
         self.own: set[Term] = set()  # the rule's own steps, as against those of a plan or a used file
         self.functions: set[Term] = set()
+        self.places: dict[Term, tuple[str, int]] = {}  # the what-ifs in force, and the place in its file
+        self.captions: dict[Term, tuple[Caption | None, Caption | None]] = {}
 
     def assume(self, assumption: Assumption, where: int) -> None:
         gather(self.assumptions, {assumption: where}, where)
 
-    def add(self, node: Node, pieces: Pieces) -> Term:
+    def add(self, node: Node, pieces: Pieces, wording: str) -> Term:
         """The cell for a step. It shares one of the same name unless they could differ for one case."""
-        step: Step = node.data
+        step: Step = node.data._replace(formula=wording)
         detail = _detail(step)
         namesakes = self._merged.setdefault((step.name, detail), [])
         merged = next((each for each in namesakes[-8:] if _can_join(each, pieces)), None)
@@ -61,6 +74,7 @@ class Steps:
             namesakes.append(merged)
         merged.cell.arguments = tuple(gather(merged.pieces, pieces, -1))
         merged.definitions.append((step, sum(pieces.values())))
+        self.places.setdefault(merged.cell, (step.supposing, node.span.start if node.span else 0))
         if step.file == self._rule_id:
             self.own.add(merged.cell)
         if step.arguments:
@@ -69,8 +83,11 @@ class Steps:
 
     def finish(self, live: int) -> None:
         """Writes each cell's formula, now that all its definitions are known."""
-        for merged in (each for namesakes in self._merged.values() for each in namesakes):
-            self._finish(merged, live)
+        for namesakes in self._merged.values():
+            for merged in namesakes:
+                if len(namesakes) > 1:
+                    _tell_apart(merged)
+                self._finish(merged, live)
 
     def _finish(self, merged: _Merged, live: int) -> None:
         cell, label = merged.cell, merged.cell.data
@@ -83,12 +100,26 @@ class Steps:
             return
         formulas = list(dict.fromkeys(step.formula for step, _ in merged.definitions))
         wording = formulas[0] if len(formulas) == 1 else "As the plan, the version or the date defines it."
-        if len(formulas) == 1 and wording.startswith("by ") and len(wording) > 160:
-            wording = " ".join(wording.split()[:2])
-        if only := self._situations.limited_to(sum(merged.pieces.values()), live):
-            wording += f" (Used only for {only}.)"
-        cell.arguments = (formula,)
-        cell.data = label._replace(clause=_clauses(step for step, _ in merged.definitions), formula=wording)
+        used = sum(merged.pieces.values())
+        if live & ~used and label.role is Role.STEP:
+            formula = self._situations.select({formula: used, NOT_USED: live & ~used})
+        clause = _clauses(step for step, _ in merged.definitions)
+        cell.arguments, cell.data = (formula,), label._replace(clause=clause, formula=wording)
+        self.captions[cell] = (
+            self._caption((_clauses([step]), where) for step, where in merged.definitions),
+            self._caption((step.formula, where) for step, where in merged.definitions),
+        )
+
+    def _caption(self, texts: Iterable[tuple[str, int]]) -> Caption | None:
+        pieces: Pieces = {}
+        for text, where in texts:
+            gather(pieces, {term_of(text): where}, ~sum(pieces.values()))
+        if (
+            not 1 < len(pieces) <= _MOST_CAPTIONS
+            or sum(len(each.data) for each in pieces) > _LONGEST_CAPTIONS
+        ):
+            return None
+        return Caption(self._situations.select(pieces), max((each.data for each in pieces), key=len))
 
     def _dated(self, merged: _Merged, run: Run, choices: tuple[str, ...]) -> Term:
         """A run through the dates, in which each stretch of fixed values is looked up on their own sheet."""
@@ -122,6 +153,14 @@ class Steps:
         if len(rows) == 1:
             return make(VALUE, data=values)
         return call("LOOKUP", make(INPUT, data=self._situations.law_date), block(days), block(values))
+
+
+def _tell_apart(merged: _Merged) -> None:
+    """Calls that read alike differ in the what-ifs behind their arguments."""
+    step, label = merged.definitions[0][0], merged.cell.data
+    behind = (node.data.supposing for node in walk(step.arguments[-1:])[::-1] if node.op is Op.STEP)
+    if not step.supposing and (supposing := next(behind, "")):
+        merged.cell.data = label._replace(detail=f"{label.detail} with {supposing}")
 
 
 def _is_figure(term: Term) -> bool:

@@ -172,9 +172,13 @@ class Calculator:
                 values[cell] = 0.0 if value is None else value
         return values
 
+    def value(self, term: Term, values: Values) -> Any:
+        """The value of a further formula, once the cells have theirs."""
+        return _attempt(self._compiled(term, term), values)
+
     def _compiled(self, term: Term, cell: Term) -> Formula:
-        if term.op == INPUT or (term in self._cells.labels and term is not cell):
-            key = term.data if term.op == INPUT else term
+        if term.op == INPUT or self._cells.homes.get(term, cell) is not cell:
+            key = term.data if term.op == INPUT else self._cells.homes[term]
             return lambda values: _fail(value) if type(value := values.get(key)) is ErrorValue else value
         if term.op in (CONSTANT, BLOCK, VALUE):
             fixed = term.data.columns[0][0] if term.op == VALUE else term.data
@@ -212,5 +216,5 @@ def _attempt(formula: Formula, values: Values) -> Any:
         return failure.args[0]
     except ZeroDivisionError:
         return ErrorValue("#DIV/0!")
-    except (ValueError, ArithmeticError):
+    except (ValueError, ArithmeticError, IndexError):
         return ErrorValue("#NUM!")

@@ -15,11 +15,23 @@ from statuary.values.kinds import Kind
 from statuary_excel.workbook.cells import Cells, Names
 from statuary_excel.workbook.entries import entry_style, validation
 from statuary_excel.workbook.model import Model
-from statuary_excel.workbook.page import AMBER, FADED, HEADING, LINE, RED, Book, Page, Style, figure
+from statuary_excel.workbook.page import (
+    AMBER,
+    FADED,
+    HEADING,
+    LINE,
+    RED,
+    Book,
+    Page,
+    Style,
+    figure,
+    step_style,
+)
 from statuary_excel.workbook.stored import Values
 from statuary_excel.workbook.terms import EPOCH, FIRST_SERIAL, Role, Term
 
 _ROW = "\x01"  # stands for the row's number in a formula, which can hold no such character of its own
+_WORDS: Style = LINE | {"align": "left", "indent": 1}
 _WORKING_HEADING: Style = HEADING | {"bg_color": "#5B7494", "bold": False, "font_size": 9}
 
 
@@ -33,7 +45,8 @@ class MemberTable:
         self._model, self._others = model, others
         results = [term for _, term in model.results]
         self._answers = [model.status, *results, model.message, model.warnings, model.version]
-        behind = [cell for cell in cells.labels if cell not in set(self._answers)]
+        answers = set(self._answers)
+        behind = [cell for cell in cells.labels if cell not in answers]
         behind.sort(key=lambda cell: cells.owners[cell].role is Role.CHECK)
         self._order = [*self._answers, *behind]
         self._first = len(others) + len(model.graph.inputs)
@@ -43,7 +56,9 @@ class MemberTable:
             cells.formula(cell, lambda thing: places.get(thing) or names.of[thing]) for cell in self._order
         ]
         self._styles = [
-            LINE if cells.labels[cell].kind is Kind.TEXT else figure(cells.labels[cell].kind)
+            _WORDS
+            if cells.labels[cell].kind is Kind.TEXT
+            else step_style(cells.labels[cell], cells.body(cell))
             for cell in self._order
         ]
         self._styles[1] = self._styles[1] | {"bold": True}
@@ -78,7 +93,7 @@ class MemberTable:
         for column, cell in enumerate(member.others):
             page.put(column, *_as_given(cell))
         for column, wanted in enumerate(self._model.graph.inputs, len(member.others)):
-            page.put(column, member.inputs.get(wanted.name), entry_style(wanted) | {"shrink": False})
+            page.put(column, member.inputs.get(wanted.name), entry_style(wanted))
         for column, (cell, formula, style) in enumerate(
             zip(self._order, self._formulas, self._styles, strict=True), self._first
         ):

@@ -133,8 +133,12 @@ def call(function: str, *arguments: Operand) -> Term:
     return make(function, tuple(map(term_of, arguments)))
 
 
-YES, NO, ZERO, ONE, NOTHING = map(term_of, (True, False, 0, 1, ""))
+YES, NO, ZERO, ONE, NOTHING = term_of(True), term_of(False), term_of(0), term_of(1), term_of("")
 NO_VALUE = call("NA")
+
+
+def _is_whole(term: Term) -> bool:
+    return term.number is not None and term.number.is_integer()
 
 
 def operate(sign: str, first: Operand, second: Operand) -> Term:
@@ -143,6 +147,8 @@ def operate(sign: str, first: Operand, second: Operand) -> Term:
         return left
     if (left is ZERO and sign == "+") or (left is ONE and sign == "*"):
         return right
+    if sign == left.op == "+" and _is_whole(right) and _is_whole(left.arguments[1]):
+        return left.arguments[0] + (left.arguments[1] + right)
     if left.number is not None and right.number is not None:
         if sign in _COMPARED:
             return term_of(_COMPARED[sign](left.number, right.number))
@@ -175,13 +181,15 @@ def choose(test: Term, then: Operand, otherwise: Operand) -> Term:
     then, otherwise = term_of(then), term_of(otherwise)
     if test is YES or test is NO:
         return then if test is YES else otherwise
+    if then.op == "IF" and then.arguments[0] is test:
+        then = then.arguments[1]
     if {then, otherwise} == {YES, NO}:
         return test if then is YES else negate(test)
     return call("IF", test, then, otherwise)
 
 
 def ladder(cases: Sequence[tuple[Term, Operand]], otherwise: Operand) -> Term:
-    return reduce(lambda rest, case: choose(*case, rest), reversed(cases), term_of(otherwise))
+    return reduce(lambda rest, case: choose(case[0], case[1], rest), reversed(cases), term_of(otherwise))
 
 
 def _joined(function: str, tests: Iterable[Term], idle: Term) -> Term:

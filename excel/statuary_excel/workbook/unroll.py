@@ -15,7 +15,6 @@ from statuary_excel.workbook.ranges import Ranges
 
 MOST_TURNS = 120  # for a loop whose length the rule does not fix
 MOST_ITEMS = 50  # in a list that a user types
-_MOST_CHOSEN = 254  # the values that CHOOSE takes
 _MOST_NODES = 60_000
 
 
@@ -41,12 +40,13 @@ class Items(NamedTuple):
 
 
 class _Turns(NamedTuple):
-    count: Node
+    turns: Node
     finals: list[Node]
     rows: list[list[Node]]
 
 
 Bindings = Mapping[Node, Node]
+_NO_LOOP: Bindings = {}
 
 
 def unrolled(graph: Graph) -> Graph:
@@ -86,7 +86,7 @@ class _Unroller:
         parts = (each if isinstance(each, str) else self.node(each, bound) for each in message)
         return tuple("the list" if isinstance(each, Items) else each for each in parts)
 
-    def node(self, node: Node, bound: Bindings = {}) -> Any:
+    def node(self, node: Node, bound: Bindings = _NO_LOOP) -> Any:
         key = (node, frozenset((each, bound[each]) for each in node.variables))
         if key not in self._done:
             self._done[key] = self._rewritten(node, bound)
@@ -106,7 +106,7 @@ class _Unroller:
         if node.op is Op.FINAL:
             return parts[0].finals[node.data]
         if node.op is Op.SERIES:
-            count = self._after_all(parts[0].count, [value for row in parts[0].rows for value in row])
+            count = self._after_all(parts[0].turns, [value for row in parts[0].rows for value in row])
             return Items(count, tuple(row[node.data] for row in parts[0].rows))
         if node.type.kind is Kind.LIST:
             return self._list(node, parts)
@@ -214,8 +214,6 @@ class _Unroller:
             if not 0 <= at < len(values.items):
                 return absent
             return self._if(self._before(at, values.length), values.items[at], absent)
-        if len(values.items) > _MOST_CHOSEN:
-            raise refusal(node.span or self._span, f"it picks from over {_MOST_CHOSEN} items")
         if not values.items:
             return absent
         return self._make(Op.CALL, node.type, (position, values.length, *values.items), PICK, node.span)

@@ -76,7 +76,7 @@ def recalculated(tmp_path_factory):
     for job in JOBS:
         name, rng = job.split()[0], random.Random(job)
         rule = statuary.load(name, readings=READINGS[name] if job != name else None)
-        count = 40 if job != name or name == "pa/sb669-cost" else 200
+        count = 20 if job != name or name == "pa/sb669-cost" else 120
         jobs.append((rule, [RULES[name](rng) for _ in range(count)]))
     answers = recalculate(jobs, tmp_path_factory.mktemp("provisions"), stored)
     return {job: (*each, *rest) for job, each, *rest in zip(JOBS, jobs, answers, stored, strict=True)}

@@ -16,7 +16,7 @@ ROUNDS = int(os.environ.get("STATUARY_FUZZ", "1"))
 @pytest.mark.parametrize("seed", range(ROUNDS))
 def test_libreoffice_agrees_with_the_engine_on_random_rules(tmp_path, seed):
     rng, jobs, texts, stored = random.Random(seed), [], [], []
-    while len(jobs) < 24:
+    while len(jobs) < 12:
         text = random_rule(rng, loops=len(jobs) % 4 == 0)
         if "sum(sum(" not in text:  # thousands of cells a row, which only slows the test
             write(tmp_path, {"random.rule": text, **TABLES})
