@@ -151,7 +151,7 @@ def commands_in(page):
             yield shlex.split(command), shown
 
 
-@pytest.mark.parametrize("page", ["pennsylvania.md", "oregon.md", "funding.md"])
+@pytest.mark.parametrize("page", ["pennsylvania.md", "oregon.md", "funding.md", "minnesota-amendments.md"])
 def test_the_manual_shows_what_its_commands_print(page, capsys):
     commands = list(commands_in(page))
     assert commands
