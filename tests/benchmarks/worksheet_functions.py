@@ -6,12 +6,13 @@ The figures are processor time in xlwings' CallUDF and below. Excel's own share,
 from datetime import date, datetime
 from tempfile import TemporaryDirectory
 
+from statuary import load
 from scripts.make_samples import minnesota_teachers
 from tests.excel.rig.client import BRIDGE, STOCK, Xlwings, environment
 
 MEMBERS = 10_000
 INPUTS = ("plan", "birth_date", "entry_date", "purchase_date", "service", "salary", "years_purchased")
-ADD_IN_REQUEST = ("mn/356.55", " ".join(INPUTS), False)
+ADD_IN_REQUEST = ("mn/356.55", " ".join(each.name for each in load("mn/356.55").inputs), False)
 
 
 def as_a_cell(value):
@@ -24,14 +25,14 @@ def measure() -> list[tuple[str, float, float, str]]:
     rows = [[as_a_cell(member[name]) for name in INPUTS] for member in minnesota_teachers(MEMBERS)]
     columns = [[[value] for value in column] for column in zip(*rows, strict=True)]
     figures = []
-    for path, module, function, first in (
-        ("add-in", BRIDGE, "answer", ADD_IN_REQUEST),
-        ("Import Functions", STOCK, "MN_356_55", ()),
+    for path, module, function, sent in (
+        ("add-in", BRIDGE, "answer", lambda cells: [(*ADD_IN_REQUEST, *cells)]),
+        ("Import Functions", STOCK, "MN_356_55", tuple),
     ):
         with TemporaryDirectory() as home, Xlwings(environment(home)) as xlwings:
-            loading, _ = xlwings.ask("seconds_for", module, function, [(*first, *rows[0])])
-            singly, prices = xlwings.ask("seconds_for", module, function, [(*first, *row) for row in rows])
-            at_once, [column] = xlwings.ask("seconds_for", module, function, [(*first, *columns)])
+            loading, _ = xlwings.ask("seconds_for", module, function, [sent(rows[0])])
+            singly, prices = xlwings.ask("seconds_for", module, function, list(map(sent, rows)))
+            at_once, [column] = xlwings.ask("seconds_for", module, function, [sent(columns)])
         assert prices == [price for [price] in column]
         assert sum(isinstance(price, float) for price in prices) > MEMBERS * 0.9
         figures += [

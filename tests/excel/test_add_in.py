@@ -88,7 +88,9 @@ def test_setup_installs_the_add_in_and_points_xlwings_at_this_python(excel, home
 def test_the_rule_folder_is_remembered_until_it_is_forgotten(excel, home, add_in):
     excel("setup", "--library", "own")
     with Xlwings(environment(home)) as xlwings:
-        assert xlwings.ask("call", BRIDGE, "answer", ("xx/leave", "salary years", False, 1000.0, 1.0)) == 125
+        assert (
+            xlwings.ask("call", BRIDGE, "answer", [("xx/leave", "salary years", False, 1000.0, 1.0)]) == 125
+        )
     excel("setup")
     assert "XX_LEAVE" in read_modules(add_in)["StatuaryFunctions"]
     excel("setup", "--library", "")

@@ -22,7 +22,7 @@ _SECONDS_TO_ANSWER = 60
 _PROBE = """
 import xlwings
 from statuary_excel.worksheet import bridge
-call = ("STATUARY_WHY", "", False)
+call = [("STATUARY_WHY", "", False)]
 if xlwings.has_pywin32:
     from xlwings.com_server import XLPython
     reply = XLPython().CallUDF(bridge.__name__, "answer", call)

@@ -15,20 +15,20 @@ Private statuaryFaultTime As Double
 Function StatuaryCells(Optional given As Variant) As Variant
     If IsMissing(given) Then
         StatuaryCells = Empty
-    ElseIf TypeName(given) <> "Range" Then
-        StatuaryCells = given
-    ElseIf given.Areas.Count > 1 Then
-        StatuaryCells = "#REF!" ' its Value would be the first area alone
+    ElseIf TypeName(given) = "Range" Then
+        StatuaryCells = StatuaryValues(given)
     Else
-        StatuaryCells = StatuaryUnrounded(given)
+        StatuaryCells = given
     End If
 End Function
 
 ' Value tells a date from a number, but rounds a cell formatted as currency to four places. Value2 does neither.
-Private Function StatuaryUnrounded(area As Variant) As Variant
+Private Function StatuaryValues(area As Variant) As Variant
     Dim typed As Variant, exact As Variant, down As Long, across As Long
     typed = area.Value
-    If IsArray(typed) Then
+    If area.Areas.Count > 1 Then
+        typed = "#REF!" ' Value holds the first area alone
+    ElseIf IsArray(typed) Then
         For down = LBound(typed, 1) To UBound(typed, 1)
             For across = LBound(typed, 2) To UBound(typed, 2)
                 If VarType(typed(down, across)) = vbCurrency Then
@@ -40,7 +40,7 @@ Private Function StatuaryUnrounded(area As Variant) As Variant
     ElseIf VarType(typed) = vbCurrency Then
         typed = area.Value2
     End If
-    StatuaryUnrounded = typed
+    StatuaryValues = typed
 End Function
 
 ' The request holds the function's name or the rule's id, the inputs' names, the date system, then the arguments.
@@ -65,7 +65,7 @@ Private Function StatuaryAsked(request As Variant, reply As Variant) As Boolean
     On Error GoTo unanswered
     ' Kept between calls, as xlwings reads its settings file a dozen times to find Python.
     If statuaryPython Is Nothing Then Set statuaryPython = XLPy()
-    reply = statuaryPython.CallUDF("statuary_excel.worksheet.bridge", "answer", request)
+    reply = statuaryPython.CallUDF("statuary_excel.worksheet.bridge", "answer", Array(request))
     statuaryFault = ""
     StatuaryAsked = True
     Exit Function

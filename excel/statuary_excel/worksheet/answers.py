@@ -21,13 +21,13 @@ _NO_SUCH_OUTPUT = "The law that governs this case has no {}."
 def outputs_of(rule: Rule, members: Members, names: Sequence[str], with_reasons: bool = True) -> Grid:
     """For each member, the outputs so named. One that has no value is a marked failure."""
     if members.number < _FEWEST_FOR_COLUMNS:
-        return [_row(rule.calc(**members.case(place)), names) for place in range(members.number)]
+        return [one_row(rule.calc(**members.case(place)), names) for place in range(members.number)]
     columns = {
         name: cells if len(cells) > 1 else _for_every_member(rule, name, cells[0], members.number)
         for name, cells in members.columns.items()
     }
     if all(len(cells) == 1 for cells in members.columns.values()):
-        return [_row(rule.calc(**members.case(0)), names)] * members.number
+        return [one_row(rule.calc(**members.case(0)), names)] * members.number
     result = rule.batch({each.name: None for each in rule.inputs} | columns)
     rows = turned([result.outputs[name].tolist() for name in names])
     statuses = result.status.tolist()
@@ -48,7 +48,7 @@ def _for_every_member(rule: Rule, name: str, value: Any, number: int) -> Any:
     return [value] * number if isinstance(value, list) else value
 
 
-def _row(result: Result, names: Sequence[str]) -> list[Any]:
+def one_row(result: Result, names: Sequence[str]) -> list[Any]:
     if result.status != OK:
         return [failure(result.status, message_of(result))] * len(names)
     return [_or_absent(result.outputs.get(name), name) for name in names]

@@ -8,13 +8,10 @@ from statuary_excel.worksheet.calls import CALC, EXPLAIN, WHY, Caller, call_by_n
 
 
 @xlwings.func
-@xlwings.arg("call", "raw")
-def answer(*call):  # type: ignore[no-untyped-def]  # xlwings would take a type hint for a converter
-    """The function's name or the rule's id, the names of its inputs, the date system, then the arguments."""
-    return _answer(*call)
-
-
-def _answer(target: str, inputs: str, date_1904: object, *arguments: Any) -> Any:
+@xlwings.arg("request", "raw")
+def answer(request: Any) -> Any:
+    """The request is one array, as xlwings spends time on each argument that it is given."""
+    target, inputs, date_1904, *arguments = request
     caller = Caller(bool(date_1904), shows_reasons=False)
     if target in (CALC, EXPLAIN, WHY):
         return call_by_name(target, arguments, caller)

@@ -12,11 +12,12 @@ from statuary.rule import Rule
 from statuary.values.kinds import DATE, TEXT, Kind, Type
 from statuary.values.reading import BadValue, read_value
 from statuary_excel.worksheet import answers
-from statuary_excel.worksheet.cells import Grid, counted_from_1904, failure, fitted, grid, single, texts
+from statuary_excel.worksheet.cells import Grid, cell, counted_from_1904, failure, fitted, grid, single, texts
 from statuary_excel.worksheet.loaded import Law, current_rule, first_fault
 from statuary_excel.worksheet.members import Members, by_heading, by_position
 
 CALC, EXPLAIN, WHY = "STATUARY_CALC", "STATUARY_EXPLAIN", "STATUARY_WHY"
+_RANGES = frozenset({tuple, list})
 
 
 class Caller(NamedTuple):
@@ -35,9 +36,14 @@ def call_rule(rule_id: str, inputs: Sequence[str] | None, arguments: Sequence[An
             raise StatuaryError(f"{rule_id} has {counted(len(given), 'input')}. Remove the other arguments.")
         if inputs is not None and list(inputs) != known:
             given = _as_now_written(rule, given, inputs)
+        headline = rule.outputs[0]
+        if _RANGES.isdisjoint(map(type, arguments)) and not caller.date_1904 and not headline.type.item:
+            # The commonest call by far, and one with nothing to line up.
+            case = dict(zip(given, map(cell, given.values()), strict=True))
+            return [answers.one_row(rule.calc(**case), [headline.name])]
         members = _in_calendar(rule, by_position(rule.inputs, given), caller)
-        rows = answers.outputs_of(rule, members, [rule.outputs[0].name], caller.shows_reasons)
-        return answers.laid_out(rows, members.size, rule.outputs[:1])
+        rows = answers.outputs_of(rule, members, [headline.name], caller.shows_reasons)
+        return answers.laid_out(rows, members.size, [headline])
 
     return _guarded(rule_id, work, _marked)
 

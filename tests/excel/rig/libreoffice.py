@@ -20,8 +20,20 @@ Function XLPy()
     Set XLPy = New PythonServer
 End Function
 """
+# UNO gives rows as an array of arrays, where COM gives one array of two dimensions.
 _SERVER = """Public Function CallUDF(script, functionName, arguments)
-    CallUDF = connected.callFunction(script & "." & functionName, arguments)
+    Dim reply, table(), down, across
+    reply = connected.callFunction(script & "." & functionName, arguments)
+    CallUDF = reply
+    If Not IsArray(reply) Then Exit Function
+    If Not IsArray(reply(0)) Then Exit Function
+    ReDim table(0 To UBound(reply), 0 To UBound(reply(0)))
+    For down = 0 To UBound(reply)
+        For across = 0 To UBound(reply(0))
+            table(down, across) = reply(down)(across)
+        Next across
+    Next down
+    CallUDF = table
 End Function
 """
 _PAUSE_AFTER_A_FAILURE = 5.2  # the cells are first calculated on loading, before Python is connected
