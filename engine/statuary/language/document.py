@@ -175,6 +175,8 @@ def parse_examples(blocks: tuple[Block, ...]) -> tuple[Example, ...]:
     faults: list[Diagnostic] = []
     examples: dict[str, Example] = {}
     for block, example in _parsed(blocks, "line", faults):
+        if not isinstance(example, Example):  # a faulty line that only began like one
+            continue
         known_faults = len(faults)
         for _, line in _parsed(block.children, "example_line", faults):
             if isinstance(line, syntax.Expectation):

@@ -88,12 +88,12 @@ class Library:
         return sorted({name for shelf in self.shelves for name in _ids(shelf.statutes, ".toml")})
 
     def ids_in(self, folder: str) -> list[str]:
-        places = [place for shelf in self.shelves if (place := _within(shelf.rules, folder))]
+        """Bundled files first, so that a user's new plan does not move the inputs of ours."""
+        places = [place for shelf in self.shelves[::-1] if (place := _within(shelf.rules, folder))]
         for place in places:
             self._stamps[place] = _stamp(place)
-        return sorted(
-            {f"{folder}/{name}" for place in places for name in _ids(place, ".rule") if "/" not in name}
-        )
+        names = (name for place in places for name in _ids(place, ".rule") if "/" not in name)
+        return [f"{folder}/{name}" for name in dict.fromkeys(names)]
 
     def open(self, name: str | os.PathLike[str]) -> RuleFile:
         return self._rule_file(*self.locate(name))
