@@ -6,8 +6,8 @@ The figures are processor time in xlwings' CallUDF and below. Excel's own share,
 from datetime import date, datetime
 from tempfile import TemporaryDirectory
 
-from statuary import load
 from scripts.make_samples import minnesota_teachers
+from statuary import load
 from tests.excel.rig.client import BRIDGE, STOCK, Xlwings, environment
 
 MEMBERS = 10_000

@@ -283,6 +283,13 @@ def test_a_broken_rule_says_so_in_its_own_cells_only(call):
     assert call("RULE_SB669", 5.0) == 10
 
 
+def test_no_price_is_given_if_the_settings_may_have_lost_the_rule_folder(tmp_path):
+    (tmp_path / ".statuary").mkdir()
+    (tmp_path / ".statuary/statuary.conf").write_text('"STATUARY_LIBRARY","own"', encoding="utf-16")
+    with Xlwings(environment(tmp_path)) as call:
+        assert re.match("#ERROR: .*statuary.conf is damaged", call("PA_SB669", *officer()))
+
+
 def test_no_price_is_given_while_the_rule_folder_is_out_of_reach(tmp_path):
     with Xlwings(environment(tmp_path, tmp_path / "own")) as call:
         assert re.match("#ERROR: The library .* is not a folder", call("PA_SB669", *officer()))

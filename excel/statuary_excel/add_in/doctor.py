@@ -20,14 +20,14 @@ _AGAIN = "Close Excel, and run `statuary excel setup`."
 _SECONDS_TO_ANSWER = 60
 # On Windows the call goes through xlwings, as Excel's does. A blank rule gets a refusal that only we give.
 _PROBE = """
-import xlwings
+import sys, xlwings
 from statuary_excel.worksheet import bridge
 call = [("STATUARY_WHY", "", False)]
 if xlwings.has_pywin32:
     from xlwings.com_server import XLPython
     reply = XLPython().CallUDF(bridge.__name__, "answer", call)
 else:
-    assert xlwings.sys.platform != "win32", "xlwings cannot load pywin32"
+    assert sys.platform != "win32", "xlwings cannot load pywin32"
     reply = bridge.answer(*call)
 assert "rule is blank" in reply, reply
 """
@@ -72,8 +72,8 @@ def _findings() -> Iterator[Finding]:
     except StatuaryError as error:
         yield Finding(False, str(error))
         return
-    if not settings.get(INTERPRETER):
-        yield Finding(False, f"The add-in is not set up: {settings_path()} names no Python. {_AGAIN}")
+    if not settings.get(INTERPRETER) or LIBRARY not in settings:
+        yield Finding(False, f"The add-in is not set up: {settings_path()} is absent or damaged. {_AGAIN}")
         return
     yield from _python(settings[INTERPRETER])
     library = os.environ.get(LIBRARY) or settings.get(LIBRARY) or None

@@ -140,34 +140,36 @@ def _example_row(sample: Sample, check: Check, function: Signature | None, cells
 
 def _suits_a_trial(sample: Sample) -> bool:
     is_priced = sample.rule.outputs[0].type.kind in NUMERIC and _tries_own_function(sample)
-    return is_priced and _required_number(sample) is not None and has_an_answer(sample)
+    return is_priced and all(_inputs_to_try(sample)) and has_an_answer(sample)
 
 
-def _required_number(sample: Sample) -> str | None:
-    return next(
-        (each.name for each in sample.rule.inputs if each.required and each.type.kind in NUMERIC), None
-    )
+def _inputs_to_try(sample: Sample) -> tuple[str, str]:
+    """A required number, and an input that the example leaves blank."""
+    inputs = sample.rule.inputs
+    required = (each.name for each in inputs if each.required and each.type.kind in NUMERIC)
+    return next(required, ""), next((each.name for each in inputs if each.name not in sample.given), "")
 
 
 def _trials(sample: Sample, function: Signature, cells: _Cells) -> Iterator[_Row]:
     """What no published figure tries: that bad input is a real error, and that a column is answered whole."""
-    name, headline = _required_number(sample), sample.rule.outputs[0]
-    assert name
+    required, optional = _inputs_to_try(sample)
 
-    def call(argument: str) -> str:
+    def call(name: str, argument: str) -> str:
         return _own_call(function, cells.by_name | {name: argument})
 
-    for title, argument in (
-        ("A blank is not zero", f"'{INPUTS_SHEET}'!A2"),
-        ("An error is not a blank", '"#N/A"'),
+    for title, name, argument in (
+        ("A blank is no number", required, f"'{INPUTS_SHEET}'!A2"),
+        ("An error is not a blank", optional, "NA()"),
     ):
-        yield _Row(sample, _OUR_OWN, name, call(argument), expected="#VALUE!", error=_VALUE, title=title)
-    check = next(each for each in sample.checks if each.output is headline)
-    number = repr(sample.given[name][1]).upper()
-    formula = f"INDEX({call(f'{{{number};{number}}}')},2,1)"
-    title = "A column gives a column"
-    yield _Row(
-        sample, _OUR_OWN, headline.name, formula, headline.type, check.expected, check.tolerance, 0, title
+        yield _Row(
+            sample, _OUR_OWN, name, call(name, argument), expected="#VALUE!", error=_VALUE, title=title
+        )
+    check = next(each for each in sample.checks if each.output is sample.rule.outputs[0])
+    number = repr(sample.given[required][1]).upper()
+    yield _example_row(sample, check, function, cells)._replace(
+        title="A column gives a column",
+        source=_OUR_OWN,
+        formula=f"INDEX({call(required, f'{{{number};{number}}}')},2,1)",
     )
 
 

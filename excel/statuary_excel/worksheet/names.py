@@ -42,7 +42,9 @@ _VBA_FUNCTIONS = """asc chr chrw createobject dir environ eof filecopy filelen f
 instrrev isarray isempty iserror ismissing isobject join kill lcase mkdir msgbox rnd space split typename
 ucase val vartype"""
 _CELL_REFERENCE = re.compile(r"[A-Z]{1,3}\d+|(R\d*)?(C\d*)?|R\d+(C\d+)?_.*|C\d+_.*")
-_MEANS_SOMETHING_ELSE = re.compile(r"\d.*|STATUARY.*|AUTO_.*|XLWINGS.*|PROJECT_NAME|HAS_DYNAMIC_ARRAY")
+_MEANS_SOMETHING_ELSE = re.compile(
+    r"\d.*|STATUARY.*|SHEET\d+|AUTO_.*|XLWINGS.*|PROJECT_NAME|HAS_DYNAMIC_ARRAY"
+)
 
 
 def function_name(rule_id: str) -> str:

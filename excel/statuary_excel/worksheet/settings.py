@@ -57,4 +57,7 @@ def library_folder() -> str | None:
 
 @cache
 def _recorded_library() -> str | None:
-    return read_settings().get(LIBRARY) or None
+    settings = read_settings()
+    if LIBRARY not in settings and settings_path().exists():  # set-up always writes it, if only as blank
+        raise StatuaryError(f"{settings_path()} is damaged. Run `statuary excel setup --library DIR` again.")
+    return settings.get(LIBRARY) or None
