@@ -8,6 +8,7 @@ import pytest
 
 import statuary
 from tests.reference import minnesota
+from tests.writing import answers
 
 CITY = ["duluth_teachers", "minneapolis_teachers", "st_paul_teachers"]
 TEACHERS = ["tra", *CITY]
@@ -129,3 +130,19 @@ def test_an_amendment_to_tras_basis_changes_no_other_plan(tmp_path):
         case = BUYER | MEMBER | {"plan": plan}
         is_unchanged = amended.calc(**case).outputs == load("mn/356.55").calc(**case).outputs
         assert is_unchanged == (plan != "tra")
+
+
+def test_histories_of_different_lengths_are_divided_alike_in_a_batch():
+    case = MEMBER | {"plan": "tra", "purchase_date": "2003-07-01", "service": 10, "years_purchased": 2}
+    histories = [
+        {"prior_pay": "20000", "prior_rates": "5%", "prior_dates": "7/1/2002"},
+        {"prior_pay": "$20,000; $10,000", "prior_rates": "5%", "prior_dates": "2001-07-01; 2002-07-01"},
+        {"employer_pays": "no", "quoted_price": 9_000},
+        {"prior_pay": "20000", "prior_rates": "5%; 5%", "prior_dates": "2002-07-01"},
+        {"prior_pay": "20000", "prior_rates": "5%", "prior_dates": "2003-07-02"},
+        {},
+    ]
+    results = answers(load("mn/purchase-payment"), [case | each for each in histories])
+    # 1,000 x 1.085, and 1,000 x 1.085 ^ 2 + 500 x 1.085 = 1,719.725.
+    assert [each.outputs["member_minimum"] for each in results[:3]] == [1_085, 1_719.73, 9_000]
+    assert [each.reasons[0].input for each in results[3:]] == ["prior_rates", "prior_dates", "prior_pay"]
