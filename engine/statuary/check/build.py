@@ -223,6 +223,24 @@ def _check_types_kept(checker: Checker, types: Mapping[Key, Type]) -> None:
                 f"{name} is {old}, and this makes it {type}. An amendment keeps the type of what it replaces."
             )
             checker.faults.append(Diagnostic(provision.span, message))
+        elif old and provision.file.path in amending:
+            checker.faults += _percent_slips(name, old, provision.statement)
+
+
+def _percent_slips(name: str, old: Type, statement: syntax.Statement) -> Iterator[Diagnostic]:
+    """Rates, years and numbers mix freely, so 12 for 12% would pass as 1,200%."""
+    if not isinstance(statement, syntax.Definition):
+        return
+    body = statement.body
+    for value in [each for _, each in body.cases] if isinstance(body, syntax.ByDate) else [body]:
+        figure = value.value if isinstance(value, syntax.Assumed) else value
+        if not isinstance(figure, syntax.Literal):
+            continue
+        if old.kind is Kind.RATE and figure.type.kind is Kind.NUMBER and figure.value >= 1:
+            remedy = f"Write {figure.span.text}% or, if it is meant, {figure.value * 100:g}%."
+            yield Diagnostic(figure.span, f"{name} is a rate, and this has no percent sign. {remedy}")
+        elif old.kind is Kind.YEARS and figure.type.kind is Kind.RATE:
+            yield Diagnostic(figure.span, f"{name} is years, and this is a rate. Take out the percent sign.")
 
 
 def _version(checker: Checker, scope: Scope) -> Node:

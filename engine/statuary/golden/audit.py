@@ -11,8 +11,10 @@ from statuary.check.graph import Graph
 from statuary.errors import StatuaryError
 from statuary.golden.examples import alike, examples_of, graph_for
 from statuary.language.source import Diagnostic, RuleError
+from statuary.language.syntax import Strike
 from statuary.law.in_force import Law
 from statuary.law.library import Library, RuleFile, files_under
+from statuary.law.reach import Reach
 from statuary.law.registers import Statute, parse_register
 from statuary.rule import graph_of
 
@@ -97,8 +99,10 @@ def _graphs(
     """The file under each of its versions, and as each of its examples sets it up."""
     document = file.document
     if document.kind == "amendment":
-        amended = dict.fromkeys(each.rule.value for each in document.sections)
+        amended = dict.fromkeys(library.path_of(each.rule)[0] for each in document.sections)
         trials = [partial(graph_of, library, rule, amend=[file.path]) for rule in amended]
+        for user in _users_of_struck(library, file):
+            trials.append(partial(graph_of, library, user, amend=[file.path], trial_plans=frozenset()))
     else:
         versions = Law(library).timeline(file).editions
         bills = [name for name, edition in versions.items() if edition.is_bill]
@@ -112,6 +116,21 @@ def _graphs(
             yield trial()
         except StatuaryError as error:
             _note(error, diagnostics, others)
+
+
+def _users_of_struck(library: Library, amendment: RuleFile) -> Iterator[str]:
+    """The other rules that may still use what an amendment strikes."""
+    struck_from = {
+        section.rule.value
+        for section in amendment.document.sections
+        if any(isinstance(change.statement, Strike) for change in section.changes)
+    }
+    reach = Reach(library)
+    for rule_id in library.rule_ids() if struck_from else ():
+        with suppress(StatuaryError):  # a file that cannot be read has faults of its own
+            is_other_rule = rule_id not in struck_from and library.open(rule_id).document.kind == "rule"
+            if is_other_rule and struck_from & reach.of(rule_id):
+                yield rule_id
 
 
 def _cited_anywhere(library: Library) -> Iterator[tuple[str, str]]:

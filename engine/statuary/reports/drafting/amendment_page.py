@@ -2,11 +2,11 @@
 
 from statuary.law.in_force import Law
 from statuary.law.library import Library, RuleFile
+from statuary.law.reach import Reach, amended_by
 from statuary.reports.drafting import redline
 from statuary.reports.drafting.document import Document, Section, Table
 from statuary.reports.drafting.examples import check_examples, expected, found
 from statuary.reports.drafting.note import changed_clauses, examples_section
-from statuary.reports.drafting.reach import Reach, amended_by
 from statuary.reports.drafting.states import State
 
 

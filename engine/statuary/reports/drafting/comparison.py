@@ -17,6 +17,7 @@ from statuary.values.kinds import NUMBER, Kind
 
 MOST_AFFECTED = 10
 _FAILURES_SHOWN = 5
+_CAUSES_SHOWN = 2
 
 Labeller = Callable[[Block, int], str]
 
@@ -48,7 +49,7 @@ def _why_not(priced: Priced, row: int) -> str:
 
 
 class Difference(NamedTuple):
-    """The first step at which two workings part."""
+    """A step at which two workings part."""
 
     step: str
     clause: str
@@ -69,7 +70,7 @@ class Member(NamedTuple):
     effect: Effect
     before: float | None
     after: float | None
-    difference: Difference | None
+    differences: list[Difference]
     reason: str  # why the member is ineligible on one side
 
 
@@ -185,13 +186,29 @@ def _member(pair: Pair, candidate: _Candidate) -> Member:
         candidate.effect,
         before.result.outputs.get(pair.before.output.name),
         after.result.outputs.get(pair.after.output.name),
-        first_difference(before, after),
+        differences(before, after),
         message_of(before.result) or message_of(after.result),
     )
 
 
-def first_difference(before: Explanation, after: Explanation) -> Difference | None:
-    """The first step that both take with different values or, failing that, that only one takes."""
+def differences(before: Explanation, after: Explanation) -> list[Difference]:
+    """The first step that differs and, as it may not be the cause, later ones whose formula has changed."""
+    shared = list(_differing(before, after))
+    if shared or before.result.reasons or after.result.reasons:
+        causes = dict.fromkeys(each for each, is_rewritten in shared[1:] if is_rewritten)
+        return [each for each, _ in shared[:1]] + list(causes)[:_CAUSES_SHOWN]
+    earlier, later = ({line.name for line in side.steps} for side in (before, after))
+    added = [
+        Difference(each.name, each.clause, "", each.shown) for each in after.steps if each.name not in earlier
+    ]
+    dropped = [
+        Difference(each.name, each.clause, each.shown, "") for each in before.steps if each.name not in later
+    ]
+    return (added or dropped)[:1]
+
+
+def _differing(before: Explanation, after: Explanation) -> Iterator[tuple[Difference, bool]]:
+    """Each step that both take with different values, and whether its formula differs too."""
     earlier: dict[str, list[Line]] = {}
     for line in (*_given(before), *before.steps):
         earlier.setdefault(line.name, []).append(line)
@@ -199,18 +216,11 @@ def first_difference(before: Explanation, after: Explanation) -> Difference | No
         named = earlier.get(line.name, [])
         matches = [each for each in named if each.supposing == line.supposing] or named
         if matches and all(_values_differ(each, line) for each in matches):
-            name = line.name + (f" (with {line.supposing})" if line.supposing else "")
-            return Difference(name, line.clause or matches[0].clause, matches[0].shown, line.shown)
-    if before.result.reasons or after.result.reasons:
-        return None  # one working stopped at a requirement, which is the difference
-    later = {line.name for line in after.steps}
-    added = (
-        Difference(each.name, each.clause, "", each.shown) for each in after.steps if each.name not in earlier
-    )
-    dropped = (
-        Difference(each.name, each.clause, each.shown, "") for each in before.steps if each.name not in later
-    )
-    return next(added, None) or next(dropped, None)
+            name, was = line.name + (f" (with {line.supposing})" if line.supposing else ""), matches[0]
+            yield (
+                Difference(name, line.clause or was.clause, was.shown, line.shown),
+                was.formula != line.formula,
+            )
 
 
 def _given(explanation: Explanation) -> list[Line]:

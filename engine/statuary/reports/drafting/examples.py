@@ -10,7 +10,7 @@ from statuary.golden.examples import Finding, Outcome, alike, examples_of, graph
 from statuary.language import syntax
 from statuary.language.source import RuleError
 from statuary.law.library import Library, RuleFile
-from statuary.reports.drafting.reach import Reach, amended_by
+from statuary.law.reach import Reach, amended_by
 
 _MARGIN = re.compile(r" (to the nearest|within) ")
 

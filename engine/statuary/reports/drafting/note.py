@@ -169,13 +169,13 @@ def _most_affected(comparison: Comparison) -> Iterator[Section]:
             Figure(TEXT, "ineligible") if each is None else Figure(type, each)
             for each in (member.before, member.after)
         ]
-        why = " ".join(str(each) for each in (member.difference, member.reason) if each)
+        why = " ".join(str(each) for each in (*member.differences, member.reason) if each)
         return [member.label, *ends, Figure(type, (member.after or 0) - (member.before or 0)), why]
 
     repriced = [each for each in comparison.most_affected if not each.reason]
     others = [each for each in comparison.most_affected if each.reason]
     for heading, members, why in (
-        ("Most affected", repriced, "First step that differs"),
+        ("Most affected", repriced, "First steps that differ"),
         ("Changes in eligibility", others, "Why"),
     ):
         if members:
@@ -218,7 +218,7 @@ def _cliffs(cliffs: Sequence[Cliff], name: str, type: Type) -> Section:
 def examples_section(report: ExampleReport) -> Section:
     reached = counted(report.reached, "example")
     paragraphs = [
-        f"Of the {reached} that it reaches, the amendment changes {report.examples_changed or 'none'}."
+        f"Of the {reached} within reach, the amendment changes {report.examples_changed or 'none'}."
     ]
     if report.own:
         held = len(report.own) - len(report.own_failures)
@@ -261,7 +261,7 @@ def as_json(note: Note) -> dict[str, Any]:
         "changes": [_keys(each, "file", "clause", "before", "after") for each in note.redlines],
         "most_affected": [
             _keys(each, "row", "before", "after")
-            | {"step": each.difference and each.difference.step, "reason": each.reason or None}
+            | {"step": each.differences[0].step if each.differences else None, "reason": each.reason or None}
             for each in comparison.most_affected
         ],
         "cliffs": [_cliff_json(each) for each in note.cliffs],

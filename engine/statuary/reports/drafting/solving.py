@@ -140,15 +140,11 @@ class _Search:
         return point if is_right else None
 
     def _check_case(self, value: float) -> None:
-        """What is missing or unreadable is said as `calc` says it, all at once."""
-        rule, result = self.unknown.rule, self._point(value).result
-        names = {each.name for each in rule.inputs}
-        absent = any(
-            each.required and each.name not in (*self.given, self.unknown.input) for each in rule.inputs
-        )
-        if absent or not names.issuperset(self.given):
-            faults = (each for each in result.reasons if each.input != self.unknown.input)
-            raise StatuaryError("\n".join(map(str, faults)))
+        """Missing inputs are named as `calc` names them."""
+        supplied = (*self.given, self.unknown.input)
+        if any(each.required and each.name not in supplied for each in self.unknown.rule.inputs):
+            reasons = self._point(value).result.reasons
+            raise StatuaryError("\n".join(str(each) for each in reasons if each.input != self.unknown.input))
 
     def _stretches(self, values: Floats, standings: Any) -> Iterator[Solution]:
         edges = [0, *(np.flatnonzero(np.diff(standings)) + 1), len(values)]

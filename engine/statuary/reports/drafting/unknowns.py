@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 from statuary.check.graph import Bound, Node, Op
 from statuary.errors import StatuaryError, listed, suggest
+from statuary.files.headings import check_names
 from statuary.language import syntax
 from statuary.law.in_force import Piece, Timeline
 from statuary.law.versions import EARLIEST, LATEST
@@ -42,6 +43,7 @@ class Unknown(NamedTuple):
 def find_unknown(
     state: State, rule: Rule, name: str, given: Mapping[str, str], between: str | None
 ) -> Unknown:
+    check_names(given, rule.inputs)
     for each in rule.inputs:
         if each.name == name:
             _check_ordered(name, each.type)
