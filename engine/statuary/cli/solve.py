@@ -106,7 +106,7 @@ def _sentences(unknown: Unknown, answer: Answer, output: Output, target: float) 
     if answer.solutions:
         yield f"Searched {searched}."
     if unknown.files and unknown.present is not None:
-        yield f"The law has {name} = {show(unknown.type, unknown.present)} for this case."
+        yield f"The text now has {name} = {show(unknown.type, unknown.present)} for this case."
     if unknown.files and len(answer.solutions) == 1:
         change = f"replace {name.rpartition('.')[2]} = {at(answer.solutions[0].first)}"
         yield f"In an amendment to {listed(unknown.files, 'or')}, the answer is: {change}"

@@ -1,0 +1,43 @@
+"""Times `statuary compare` against `statuary batch`: python -m tests.benchmarks compare
+
+Each run is a process of its own, so start-up is counted. The time is CPU time, the best of three runs.
+Needs Linux or macOS.
+"""
+
+import os
+import subprocess
+import sys
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from scripts.make_samples import minnesota_teachers, write
+
+MEMBERS = 100_000
+GOAL_BATCH_RUNS = 3.0
+COMPARISONS = {
+    "an amendment, with every example it reaches": "mn/356.55 --amend mn/amendments/plan-salary-scale",
+    "two rules": "mn/356.551 --base-rule mn/356.55",
+}
+
+
+def seconds(*arguments: object) -> float:
+    times = []
+    for _ in range(3):
+        command = [sys.executable, "-m", "statuary", *map(str, arguments)]
+        _, status, usage = os.wait4(subprocess.Popen(command, stdout=subprocess.DEVNULL).pid, 0)
+        if status:
+            sys.exit(f"statuary {arguments[0]} failed")
+        times.append(usage.ru_utime + usage.ru_stime)
+    return min(times)
+
+
+def measure() -> list[tuple[str, float, float, str]]:
+    with TemporaryDirectory() as folder:
+        members, results, note = (Path(folder, name) for name in ("members.csv", "results.csv", "note.html"))
+        write(members, minnesota_teachers(MEMBERS))
+        batch = seconds("batch", "mn/356.55", members, "-o", results)
+        figures = []
+        for what, sides in COMPARISONS.items():
+            runs = seconds("compare", *sides.split(), members, "-o", note) / batch
+            figures.append((f"Compare {MEMBERS:,}: {what}", runs, GOAL_BATCH_RUNS, "batch runs"))
+    return figures
