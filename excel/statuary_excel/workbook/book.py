@@ -50,7 +50,7 @@ def write_calculator(rule: Rule, path: Path, inputs: Mapping[str, Any], chosen: 
         )
         DataSheets(book, model.lowering.data, cells, names).write()
         write_about(book, model, chosen, is_table=False)
-    return _answer(model, values)
+    return answer_of(model, values)
 
 
 def write_table(
@@ -76,7 +76,7 @@ def write_table(
         for member in rows or [Member([""] * len(others), {})]:
             values = calculator.values(member.inputs)
             table.add(member, values)
-            answers.append(_answer(model, values))
+            answers.append(answer_of(model, values))
         table.finish()
         DataSheets(book, model.lowering.data, cells, names).write()
         write_about(book, model, chosen, is_table=True)
@@ -106,7 +106,7 @@ def _book(path: Path, rule: Rule) -> Iterator[Book]:
         raise problem.args[0] from None  # the OSError, which `atomic_output` explains
 
 
-def _answer(model: Model, values: Values) -> Answer:
+def answer_of(model: Model, values: Values) -> Answer:
     status = values[model.status]
     outputs = {each.name: values[cell] for each, cell in model.results if status == OK and values[cell] != ""}
     return Answer(status, outputs, values[model.message], values[model.warnings])

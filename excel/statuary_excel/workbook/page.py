@@ -100,9 +100,13 @@ class Page:
         elif isinstance(value, int | float):
             self.sheet.write_number(self.row, column, value, form)
         elif value:
+            value = value.encode(errors="replace").decode()
             if value.startswith(("=", "+", "-", "@")):
                 form = self.book.format(style | {"quote_prefix": True})
-            self.sheet.write_string(self.row, column, value, form)
+            if value.startswith("<r>"):  # whole, XlsxWriter would take it for markup
+                self.sheet.write_rich_string(self.row, column, "<", form, value[1:], form)
+            else:
+                self.sheet.write_string(self.row, column, value, form)
             self.make_room(value, column, last_column, style)
         else:
             self.sheet.write_blank(self.row, column, None, form)

@@ -104,10 +104,12 @@ class Situations:
 
     def select(self, pieces: Pieces, write: RunWriter | None = None) -> Term:
         """One formula for the pieces. What it gives in any other situation does not matter."""
+        if len(pieces) == 1 and not write:
+            return next(iter(pieces))
         return self._select(pieces, list(self._choices), (), write or self.by_date, pieces)
 
     def test(self, where: int, among: int) -> Term:
-        return self.select({YES: where & among, NO: among & ~where})
+        return self.select(gather({}, {YES: where, NO: ~where}, among))
 
     def _select(
         self, pieces: Pieces, names: Sequence[str], said: tuple[str, ...], write: RunWriter, origin: Pieces

@@ -130,13 +130,17 @@ def test_bad_arguments_write_nothing(workbook, words, said):
 
 
 def test_a_table_keeps_the_users_text_as_text_and_never_prices_a_cell_it_could_not_read(workbook, tmp_path):
-    rows = [f"007,=1+1,{OFFICER}", f"008,#N/A,{OFFICER.replace('46000', '46k')}", f"009,x,{OFFICER},spare"]
+    rows = [
+        f"007,=1+1,{OFFICER}",
+        f"008,#N/A,{OFFICER.replace('46000', '46k')}",
+        f"009,<r><b</r>,{OFFICER},spare",
+    ]
     (tmp_path / "in.csv").write_text("\n".join([f"id,price,{HEADINGS}", *rows]))
     sheet = workbook("pa/sb669", tmp_path / "in.csv", "military_years=1", status=1)["Members"]
     headings, *values = sheet.values
     column = {name: [row[at] for row in values] for at, name in enumerate(headings)}
     assert column["id"] == ["007", "008", "009"]
-    assert column["price (as given)"][:2] == ["=1+1", "#N/A"] and {
+    assert column["price (as given)"] == ["=1+1", "#N/A", "<r><b</r>"] and {
         sheet["B2"].data_type,
         sheet["B3"].data_type,
     } == {"s"}
