@@ -106,6 +106,13 @@ def test_a_starter_is_replaced_only_if_nobody_has_saved_it(excel, home):
     assert (home / STARTER).read_bytes() == b"someone's work"
 
 
+def test_setup_keeps_the_users_own_settings_and_mends_a_damaged_file(excel):
+    settings_path().parent.mkdir()
+    settings_path().write_bytes(b'"SHOW CONSOLE","True"\r\n' + '"A","B"'.encode("utf-16"))
+    assert excel("setup")[0] == 0
+    assert read_settings()["SHOW CONSOLE"] == "True" and b"\0" not in settings_path().read_bytes()
+
+
 def test_nothing_is_changed_if_the_add_in_cannot_be_written(excel, home, add_in):
     add_in.mkdir(parents=True)
     assert excel("setup")[0] == 2

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 from openpyxl.formatting.rule import FormulaRule
 from openpyxl.styles import Font, PatternFill
 
-from statuary.values.kinds import NUMERIC, TEXT, Type
+from statuary.values.kinds import MONEY, NUMERIC, TEXT, Type
 from statuary_excel.add_in import styles
 from statuary_excel.add_in.examples import Check, Sample, has_an_answer
 from statuary_excel.add_in.styles import BOLD, QUIET, literal
@@ -42,10 +42,10 @@ class _Cells(NamedTuple):
 
 def add_sheet(book: Any, functions: Sequence[Signature], samples: Sequence[Sample]) -> str:
     """Returns the address of the verdict."""
-    sheet = styles.new_sheet(book, SHEET, "Self-check", (8, 24, 44, 40, 28, 19, 13, 19))
+    sheet = styles.new_sheet(book, SHEET, "Self-check", (8, 33, 46, 46, 32, 21, 16, 21))
     inputs = styles.new_sheet(book, INPUTS_SHEET, "The inputs of the self-check's examples", [24] * 26)
     rows = list(_rows(inputs, {each.rule_id: each for each in functions}, _chosen(samples)))
-    styles.headings(sheet, FIRST_ROW - 1, _HEADINGS)
+    styles.headings(sheet, FIRST_ROW - 1, _HEADINGS, over_values=(6, 7, 8))
     for number, row in enumerate(rows, FIRST_ROW):
         _write(sheet, number, row)
     results = f"A{FIRST_ROW}:A{FIRST_ROW + len(rows) - 1}"
@@ -104,7 +104,7 @@ def _rows(inputs: Any, functions: Mapping[str, Signature], samples: Sequence[Sam
 
 def _write_inputs(sheet: Any, row: int, sample: Sample) -> _Cells:
     styles.text(sheet.cell(row, 1), f"{sample.rule.id}: {sample.example.title}", BOLD, wrap=False)
-    styles.headings(sheet, row + 1, list(sample.given))
+    styles.headings(sheet, row + 1, list(sample.given), over_values=range(1, len(sample.given) + 1))
     by_name = {}
     for column, (name, (value_type, value)) in enumerate(sample.given.items(), 1):
         styles.value(sheet.cell(row + 2, column), value_type, value)
@@ -185,6 +185,8 @@ def _write(sheet: Any, number: int, row: _Row) -> None:
         test = f"ERROR.TYPE(H{number})={row.error}"
     elif row.type.kind in NUMERIC:
         styles.value(within, row.type, row.tolerance)
+        if row.type == MONEY:
+            within.number_format += "#"  # half a cent
         test = f"AND(ISNUMBER(H{number}),ABS(H{number}-F{number})<=G{number}+{_FLOAT_SLACK})"
     else:
         test = f"H{number}=F{number}"

@@ -40,7 +40,8 @@ def run(args: argparse.Namespace) -> int:
     from statuary_excel.add_in import examples, macro_files, vba
     from statuary_excel.add_in.starter import starter_workbook
 
-    settings = read_settings()
+    # The user's own settings, such as SHOW CONSOLE, are kept; what a damaged file holds is not.
+    settings = {key: value for key, value in read_settings().items() if (key + value).isprintable()}
     folder, library = Path(args.output).resolve(), _library(args.library, settings)
     functions, problems = rule_functions(library)
     signatures = [*(signature for signature, _ in functions), *GENERAL.values()]

@@ -29,7 +29,7 @@ _WHAT_A_CELL_MEANS = (
 def starter_workbook(functions: Sequence[tuple[Signature, Rule]], samples: Sequence[Sample]) -> Any:
     book: Any = Workbook()
     book.remove(book.active)
-    start = styles.new_sheet(book, "Start here", "Statuary worksheet functions", (36, 100))
+    start = styles.new_sheet(book, "Start here", "Statuary worksheet functions", (40, 104))
     verdict = self_check.add_sheet(book, [signature for signature, _ in functions], samples)
     sheets: dict[str, str] = {}
     for signature, rule in functions:
@@ -56,7 +56,8 @@ def _introduce(
     )
     styles.text(sheet["A4"], "Self-check", BOLD)
     _link(sheet["A4"], self_check.SHEET)
-    sheet["B4"], sheet["B4"].font = f"={verdict}", BOLD
+    styles.text(sheet["B4"], "", BOLD)
+    sheet["B4"] = f"={verdict}"
     self_check.colour_verdicts(sheet, "B4")
     row = 6
     styles.headings(sheet, row, ("Function", "What it works out"))
@@ -76,14 +77,14 @@ def _introduce(
 
 def _link(cell: Any, sheet_name: str) -> None:
     cell.hyperlink = Hyperlink(ref=cell.coordinate, location=f"'{sheet_name}'!A1")
-    cell.style = "Hyperlink"
+    cell.font = styles.LINK
 
 
 def _add_example(book: Any, name: str, function: Signature, rule: Rule, sample: Sample | None) -> None:
-    sheet = styles.new_sheet(book, name, rule.title, (34, 20, 86))
+    sheet = styles.new_sheet(book, name, rule.title, (36, 22, 90))
     origin = f'The inputs are from the example "{sample.example.title}".' if sample else "Fill in the inputs."
     styles.text(sheet["A2"], f"Rule {rule.id}. {origin}", QUIET, False)
-    styles.headings(sheet, _FIRST_INPUT - 1, ("Input", "Value", "What it is"))
+    styles.headings(sheet, _FIRST_INPUT - 1, ("Input", "Value", "What it is"), over_values=[2])
     for row, (each, argument) in enumerate(zip(rule.inputs, function.arguments, strict=True), _FIRST_INPUT):
         styles.text(sheet.cell(row, 1), each.name)
         given = sample.given[each.name][1] if sample and each.name in sample.given else None
@@ -95,7 +96,7 @@ def _add_example(book: Any, name: str, function: Signature, rule: Rule, sample: 
     last = max(rows, default=_FIRST_INPUT)
     by_name = f"{literal(rule.id)},$A${_FIRST_INPUT}:$A${last},$B${_FIRST_INPUT}:$B${last}"
     own = f"{function.name}({','.join(f'B{row}' for row in rows)})"
-    styles.headings(sheet, last + 2, ("Output", "Value", "What it is"))
+    styles.headings(sheet, last + 2, ("Output", "Value", "What it is"), over_values=[2])
     for row, output in enumerate(rule.outputs, last + 3):
         call = own if output is rule.outputs[0] else f"STATUARY_CALC({by_name},A{row})"
         words = output.help
@@ -113,7 +114,7 @@ def _add_example(book: Any, name: str, function: Signature, rule: Rule, sample: 
     styles.text(sheet.cell(row, 1), "Reasons and warnings", BOLD)
     styles.across(sheet, row, 2, 3, lines=5).value = f"=STATUARY_WHY({by_name})"
     styles.text(sheet.cell(row + 1, 1), "To see every step, type in E4", BOLD)
-    styles.text(styles.across(sheet, row + 1, 2, 3, lines=1), f"=STATUARY_EXPLAIN({by_name})")
+    styles.text(sheet.cell(row + 1, 2), f"=STATUARY_EXPLAIN({by_name})", wrap=False)
 
 
 def _offer_choices(sheet: Any, address: str, each: Input) -> None:

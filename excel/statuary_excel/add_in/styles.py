@@ -1,6 +1,7 @@
 """The look of the starter workbook."""
 
-from collections.abc import Sequence
+import textwrap
+from collections.abc import Container, Sequence
 from typing import Any
 
 from openpyxl.styles import Alignment, Border, Font, PatternFill, Side
@@ -9,8 +10,9 @@ from statuary.files.xlsx_output import HEADING_COLOUR, NUMBER_FORMATS, put_text
 from statuary.values.kinds import Kind, Type
 
 BOLD = Font(name="Calibri", size=11, bold=True)
+LINK = Font(name="Calibri", size=11, color="0563C1", underline="single")
 QUIET = Font(name="Calibri", size=10, color="595959")
-_LINE_HEIGHT = 15
+_LINE_HEIGHT, _TALLEST_ROW = 15, 409
 _EDGE = Side(style="thin", color="BFBFBF")
 
 
@@ -27,27 +29,39 @@ def new_sheet(book: Any, name: str, title: str, widths: Sequence[float]) -> Any:
     return sheet
 
 
-def headings(sheet: Any, row: int, texts: Sequence[str]) -> None:
+def headings(sheet: Any, row: int, texts: Sequence[str], over_values: Container[int] = ()) -> None:
     for column, words in enumerate(texts, 1):
         cell = sheet.cell(row, column)
         put_text(cell, words)
         cell.font = Font(name="Calibri", size=11, bold=True, color="FFFFFF")
         cell.fill = PatternFill("solid", fgColor=HEADING_COLOUR)
+        cell.alignment = (
+            Alignment("right") if column in over_values else Alignment("left", indent=int(column > 1))
+        )
 
 
 def text(cell: Any, words: str, font: Font | None = None, wrap: bool = True) -> None:
     put_text(cell, words)
-    cell.alignment = Alignment(wrap_text=wrap, vertical="top")
+    cell.alignment = Alignment("left", "top", wrap_text=wrap, indent=int(cell.column > 1))
     if font:
         cell.font = font
+    sheet = cell.parent
+    lines = len(textwrap.wrap(words, int(sheet.column_dimensions[cell.column_letter].width))) if wrap else 1
+    if lines > 1:  # not every program fits a row to its text on opening
+        _at_least(sheet, cell.row, lines)
+
+
+def _at_least(sheet: Any, row: int, lines: int) -> None:
+    needed = min(_LINE_HEIGHT * lines + 2, _TALLEST_ROW)
+    sheet.row_dimensions[row].height = max(sheet.row_dimensions[row].height or 0, needed)
 
 
 def across(sheet: Any, row: int, first: int, last: int, lines: int) -> Any:
     """One cell over several columns, tall enough for its text: Excel does not fit a merged cell by itself."""
     sheet.merge_cells(start_row=row, start_column=first, end_row=row, end_column=last)
-    sheet.row_dimensions[row].height = _LINE_HEIGHT * lines + 2
+    _at_least(sheet, row, lines)
     cell = sheet.cell(row, first)
-    cell.alignment = Alignment(wrap_text=True, vertical="top")
+    cell.alignment = Alignment("left", "top", wrap_text=True, indent=1)
     return cell
 
 
