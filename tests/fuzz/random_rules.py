@@ -105,7 +105,12 @@ def random_rule(rng, loops=True):
             f"  opening = previous(closing, {formula('money', 1)})",
             f"  output closing = round(opening * (1 + share) - {formula('money', 1)}, cent)",
         ]
-    for statement in ('require {} or {} else "Barred at {{span}}."', 'check pay: {} or {} else "Odd pay."'):
+    for statement in (
+        'require {} or {} else "Barred."',
+        'require {} or {} else "Late."',
+        'require {} or {} else "Barred at {{span}}."',
+        'check pay: {} or {} else "Odd pay."',
+    ):
         if rng.random() < 0.3:
             lines.append(statement.format(formula("yes/no", 2), formula("yes/no", 1)))
     if rng.random() < 0.4:

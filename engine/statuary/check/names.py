@@ -299,7 +299,7 @@ class Checker:
 
 
 def _cited(provision: Provision) -> str:
-    return listed(each.text for each in provision.citations) or provision.span.place
+    return listed(each.text for each in provision.citations) or provision.span.short_place
 
 
 def _narrowed(citations: tuple[Citation, ...], supposed_under: Sequence[Citation]) -> tuple[Citation, ...]:

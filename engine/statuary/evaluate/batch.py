@@ -2,7 +2,8 @@
 
 from collections import Counter
 from collections.abc import Iterator, Mapping
-from functools import cached_property
+from functools import reduce
+from operator import or_
 from typing import Any
 
 import numpy as np
@@ -49,6 +50,7 @@ class _Batch:
         self.ineligible = np.zeros(rows, bool)
         self.warned_singly = np.zeros(rows, bool)  # their warnings quote values, or follow a fault
         self.warnings: Counter[str] = Counter()
+        self.barred_by = [np.zeros(0, np.int64)]
         self.resting: list[tuple[Any, Any]] = []
         self.values = {
             each.name: np.empty(rows, _stored_as(each.type)) for each in self.program.graph.outputs
@@ -74,23 +76,17 @@ class _Batch:
         )
         failed, ineligible, singly = self.failed[rows], self.ineligible[rows], self.warned_singly[rows]
         bits: Any = 0
-        for stage in (Stage.INPUT, Stage.CHECK, Stage.REQUIRE):
-            fired: Any = False
-            for condition in self.program.stages[stage]:
-                fires, own = block.work(condition.fires)
-                if fires is not False:
-                    fired = fired | (
-                        fires & (own & FAULT == 0) if type(own) is not int or own & FAULT else fires
-                    )
-                bits = joined(bits, own)
-            if stage is Stage.REQUIRE:
-                ineligible |= fired & ~failed
-                singly |= ineligible & _faulty(bits)
-                failed |= _faulty(bits) & ~ineligible
-            else:
-                failed |= fired | _faulty(bits)
+        for stage in (Stage.INPUT, Stage.CHECK):
+            fired, bits = self._judge(block, stage, bits)
+            failed |= _any_of([*fired, _faulty(bits)])
             if failed.all():
                 return
+        fired, bits = self._judge(block, Stage.REQUIRE, bits)
+        ineligible |= _any_of(fired) & ~failed
+        singly |= ineligible & _faulty(bits)
+        failed |= _faulty(bits) & ~ineligible
+        if ineligible.any():
+            self.barred_by.append(self._barred_by(fired, np.flatnonzero(ineligible), block.rows))
 
         answer_bits = block.work(self.program.graph.version)[1]
         for output in self.program.graph.outputs:
@@ -118,6 +114,28 @@ class _Batch:
         for message, fires in texts.items():
             self.warnings["".join(message)] += int(np.count_nonzero(fires & counted))
         self.resting.append((bits, counted))
+
+    def _judge(self, block: Block, stage: Stage, bits: Any) -> tuple[list[Any], Any]:
+        """Where each condition of a stage fires, without a fault of its own; and the bits so far."""
+        fired = []
+        for condition in self.program.stages[stage]:
+            fires, own = block.work(condition.fires)
+            fired.append(fires if type(own) is int and not own & FAULT else fires & (own & FAULT == 0))
+            bits = joined(bits, own)
+        return fired, bits
+
+    def _barred_by(self, fired: list[Any], rows: ndarray[Any, Any], size: int) -> ndarray[Any, Any]:
+        """For some rows, a number that those with the same reasons share; 0 if the reasons quote values."""
+        pattern, quotes = np.zeros(len(rows), np.int64), np.zeros(len(rows), bool)
+        for place, (fires, condition) in enumerate(
+            zip(fired, self.program.stages[Stage.REQUIRE], strict=True)
+        ):
+            here = np.broadcast_to(fires, size)[rows]
+            if quoted_nodes(condition.message) or place >= 63:
+                quotes |= here
+            else:
+                pattern[here] |= 1 << place
+        return np.where(quotes, 0, pattern)
 
     def _output(self, block: Block, output: Output, rows: slice) -> Any:
         present, present_bits = block.work(output.present)
@@ -162,6 +180,7 @@ class _Words:
         self.single, self.same, self.count = batch.single, batch.same, batch.rows
         self.counted, self.resting = batch.warnings, batch.resting
         self.rows, self.warned_singly = rows, batch.warned_singly[rows]
+        self.barred_by, self.ineligible = batch.barred_by, batch.ineligible[rows]
         self.columns = [
             (each, column.values[rows], None if column.given is None else column.given[rows], column.problems)
             for each in batch.inputs
@@ -186,27 +205,30 @@ class _Words:
                     unreadable[each.name] = problems[row]
             yield self.single.answer(case, unreadable)
 
-    @cached_property
-    def _singly(self) -> list[Result]:
-        return list(self._results(np.flatnonzero(self.warned_singly)))
-
     def messages(self) -> list[str]:
-        messages = [""] * self.count
-        places = np.flatnonzero(~self.warned_singly)
-        for row, result in zip(self.rows[places].tolist(), self._results(places), strict=True):
-            messages[row] = message_of(result)
-        for row, result in zip(self.rows[self.warned_singly].tolist(), self._singly, strict=True):
-            messages[row] = message_of(result)
-        return messages
+        # Rows that are barred for the same reasons are put into words once, by the first of them.
+        patterns = np.zeros(len(self.rows), np.int64)
+        patterns[self.ineligible] = np.concatenate(self.barred_by)
+        kinds = np.where(patterns > 0, patterns, -np.arange(len(patterns)))
+        _, firsts, which = np.unique(kinds, return_index=True, return_inverse=True)
+        messages = np.full(self.count, "", object)
+        messages[self.rows] = np.array([message_of(each) for each in self._results(firsts)], object)[which]
+        return messages.tolist()
 
     def warnings(self) -> Counter[str]:
         warnings = self.counted.copy()
         for bits, counted in self.resting:
-            for each, count in Counter(np.broadcast_to(bits, len(counted))[counted].tolist()).items():
+            distinct, counts = np.unique(np.broadcast_to(bits, len(counted))[counted], return_counts=True)
+            for each, count in zip(distinct.tolist(), counts.tolist(), strict=True):
                 if each:
                     warnings[self.single.program.assumed_warning(each)] += count
-        warnings.update(warning for result in self._singly for warning in result.warnings)
+        for result in self._results(np.flatnonzero(self.warned_singly)):
+            warnings.update(result.warnings)
         return +warnings
+
+
+def _any_of(tests: list[Any]) -> Any:
+    return reduce(or_, (each for each in tests if each is not False), False)
 
 
 def _faulty(bits: Any) -> Any:

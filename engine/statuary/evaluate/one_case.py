@@ -38,7 +38,7 @@ def _fault_at(span: Span | None, cause: object) -> Fault:
         return Fault(Reason(f"This case cannot be worked out: {cause}."))
     formula = span.one_line if len(span.text) <= 80 else f"{span.one_line[:77]}..."
     return Fault(
-        Reason(f"{formula} cannot be worked out: {cause}. Check the inputs that it uses.", span.place)
+        Reason(f"{formula} cannot be worked out: {cause}. Check the inputs that it uses.", span.short_place)
     )
 
 
@@ -110,7 +110,7 @@ class CaseEvaluator:
                     message = self.say(condition.message, case)
                     clause = cited(condition.citations)
                     if not clause and not condition.input and condition.span:
-                        clause = condition.span.place
+                        clause = condition.span.short_place
                     fired.append(Reason(message, clause, condition.input))
             except Fault as fault:
                 faults.append(fault.reason)
@@ -292,7 +292,7 @@ class CaseEvaluator:
 
     def _failure(self, node: Node) -> Formula:
         failure = node.data
-        place = node.span.place if node.span and not failure.input else None
+        place = node.span.short_place if node.span and not failure.input else None
 
         def fail(case: Case) -> Any:
             raise Fault(

@@ -1,5 +1,6 @@
 """Places in a rule file, and the diagnostics that point at them."""
 
+import os
 from bisect import bisect_right
 from collections.abc import Iterable
 from functools import cached_property
@@ -54,6 +55,11 @@ class Span(NamedTuple):
     @property
     def place(self) -> str:
         return f"{self.source.name}:{self.line}:{self.column}"
+
+    @property
+    def short_place(self) -> str:
+        """Without the folders, which mean nothing in a member's file."""
+        return f"{os.path.basename(self.source.name)}:{self.line}:{self.column}"
 
     def through(self, last: "Span") -> "Span":
         return Span(self.source, self.start, last.end)
