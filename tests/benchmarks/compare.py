@@ -15,7 +15,7 @@ from scripts.make_samples import minnesota_teachers, write
 MEMBERS = 100_000
 GOAL_BATCH_RUNS = 3.0
 COMPARISONS = {
-    "an amendment, with every example it reaches": "mn/356.55 --amend mn/amendments/plan-salary-scale",
+    "an amendment, with its examples": "mn/356.55 --amend mn/amendments/plan-salary-scale",
     "two rules": "mn/356.551 --base-rule mn/356.55",
 }
 
@@ -39,5 +39,5 @@ def measure() -> list[tuple[str, float, float, str]]:
         figures = []
         for what, sides in COMPARISONS.items():
             runs = seconds("compare", *sides.split(), members, "-o", note) / batch
-            figures.append((f"Compare {MEMBERS:,}: {what}", runs, GOAL_BATCH_RUNS, "batch runs"))
+            figures.append((f"Compare {MEMBERS:,}, in batch runs: {what}", runs, GOAL_BATCH_RUNS, "runs"))
     return figures

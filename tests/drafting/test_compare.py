@@ -290,3 +290,9 @@ def test_minnesotas_two_methods_are_compared_on_either_side_of_july_2004(desk):
     ran = desk.run("compare mn/356.551 mn.csv --base-rule mn/356.55 --json")
     by_row = {each["row"]: each for each in ran.json["most_affected"]}
     assert (ran.status, by_row[2]["before"], by_row[3]["after"]) == (0, 101_889.72, 8_039.23)
+
+
+def test_a_file_that_the_rule_takes_nothing_from_is_refused(desk):
+    desk.rule("flat", "output fee = $5")
+    ran = desk.run("compare flat members.csv")
+    assert (ran.status, "No column of members.csv is an input" in ran.text) == (2, True)

@@ -7,6 +7,7 @@ import pytest
 
 import statuary
 from tests.drafting.browser import chromium
+from tests.writing import register
 
 MARKUP = "<img src=x onerror=alert(1)></td><b>"
 NAMES = [MARKUP, "=1+1", "<r><t>x</r>"]
@@ -96,7 +97,7 @@ def test_the_page_of_an_amended_rule_shows_assumed_values_used_files_and_failing
     browser.find_element("tag name", "summary").click()
     rows = texts(browser, "tr")
     assert any("cost_rate = 12% (assumed) as amended by draft" in row for row in rows)
-    assert f"cost_rate {MARKUP}" in rows
+    assert f"leave cost_rate {MARKUP}" in rows
     assert "total $5,025 $6,025.00 $1,000.00 fails" in rows
 
 
@@ -129,3 +130,29 @@ def test_a_grids_workbook_lists_every_member(desk):
     rows = list(openpyxl.load_workbook(desk.folder / "note.xlsx")["Members"].values)
     assert rows[1] == (1000, 5, datetime(2005, 1, 1), "sick", 500, 500, 0, "The same", None)
     assert rows[2][-2:] == ("Still ineligible", "At most 5 years may be bought. [Code 1, 2]")
+
+
+def test_every_kind_of_statement_has_its_place_on_the_rule_page(browser, desk):
+    desk.write({"loan.toml": 'notes = ["A note."]\n' + register("1")})
+    desk.rule(
+        "loan",
+        """
+        statute "loan"
+        input debt: money "Debt"
+        [1] interest = 5%
+        [1] notwithstanding interest = 0% when debt <= $10
+        [1] schedule payoff for year from 1 to 2
+          owed = previous(owed, debt) * (1 + interest)
+        output left = last(payoff.owed)
+        warn "Only {debt}."
+        """,
+    )
+    opened(browser, desk, "show loan")
+    assert texts(browser, ".formula") == [
+        "interest = 5%",
+        "As an exception, interest = 0% when debt ≤ $10",
+        "schedule payoff for year from 1 to 2 owed = previous(owed, debt) × (1 + interest)",
+        "left = last(payoff.owed)",
+        "A warning, always “Only [debt].”",
+    ]
+    assert texts(browser, "li") == ["A note."]

@@ -76,6 +76,8 @@ def _over_file(args: argparse.Namespace, before: Side, after: Side, keep_rows: b
                 f"With a member file, {name} takes one value. Leave out the file to use a range."
             )
     with open_file(args, both.inputs) as members:
+        if not members.positions and not values:
+            raise StatuaryError(f"No column of {args.file} is an input of the rule. Leave out the file.")
         is_named = 0 not in members.positions.values()
         comparison = compare(both, members.blocks(), partial(_in_file, is_named), keep_rows)
     if not comparison.count():

@@ -101,7 +101,7 @@ def _lead(note: Note) -> str:
         ends = f"from {show(type, before)} to {show(type, after)}"
         move = f"{'rises' if change > 0 else 'falls'} by {size}, {ends}"
         sentences.append(
-            f"For the {counted(both, 'member')} priced both ways, total {name} "
+            f"For the {counted(both, 'member')} priced both ways, total {name.removeprefix('total_')} "
             f"{move if change else f'stays at {show(type, before)}'}."
         )
     else:
@@ -216,10 +216,10 @@ def _cliffs(cliffs: Sequence[Cliff], name: str, type: Type) -> Section:
 
 
 def examples_section(report: ExampleReport) -> Section:
-    reached = counted(report.reached, "example")
-    paragraphs = [
-        f"Of the {reached} within reach, the amendment changes {report.examples_changed or 'none'}."
-    ]
+    changes = f"the amendment changes {report.examples_changed or 'none'}"
+    paragraphs = [f"Of the {counted(report.reached, 'example')} within reach, {changes}."]
+    if not report.reached:
+        paragraphs = ["The amendment reaches no other file's examples."]
     if report.own:
         held = len(report.own) - len(report.own_failures)
         paragraphs[0] += f" Its own examples: {held} of {len(report.own)} hold."

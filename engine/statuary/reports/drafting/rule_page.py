@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from statuary.check.graph import Input
+from statuary.check.instances import Instance
 from statuary.errors import listed
 from statuary.golden.examples import Outcome
 from statuary.language import syntax
@@ -58,13 +59,11 @@ def write_rule_page(side: Side, path: Path) -> None:
     from statuary.reports.page import render
 
     rule, own = side.rule, side.timeline
-    bases = {
-        each.file.document.extends.value.value
-        for each in side.law.timelines.values()
-        if each.file.document.extends
-    }
-    used = [each for each in side.law.timelines.values() if each is not own and each.file.id not in bases]
-    assumed = dict.fromkeys(rule._single.program.bits)
+    used = list({each.id: each.timeline for each in _used_by(Instance(side.law, own))}.values())
+    assumed = [
+        (", ".join(_files_saying(reason, [own, *used])), name, reason)
+        for name, reason in rule._single.program.bits
+    ]
     readings = [
         (each.name, each.chosen, listed(each.choices, "or"), each.help) for each in rule._graph.readings
     ]
@@ -95,10 +94,27 @@ def write_rule_page(side: Side, path: Path) -> None:
         used=[_part(each) for each in used],
         versions=list(_versions(side)),
         readings=Table(("Reading", "Chosen", "Choices", "What the law leaves open"), readings),
-        assumed=Table(("Value", "Why it is assumed"), sorted((each.name, each.reason) for each in assumed)),
+        assumed=Table(("File", "Value", "Why it is assumed"), sorted(assumed)),
         examples=examples_table(run_examples(library, library.open(own.file.path), amendments)),
     )
     path.write_text(page, encoding="utf-8", errors="replace")
+
+
+def _used_by(instance: Instance) -> Iterator[Instance]:
+    for name in instance.names():
+        for child in instance.children(name):
+            yield child
+            yield from _used_by(child)
+
+
+def _files_saying(reason: str, timelines: Sequence[Timeline]) -> Iterator[str]:
+    """Several plans may each assume a value of the same name, for reasons of their own."""
+    for timeline in timelines:
+        spans = [each.span for _, each in timeline.provisions()] + [
+            each.span for each in timeline.editions.values()
+        ]
+        if any(f'assumed "{reason}"' in span.one_line for span in spans):
+            yield timeline.file.id
 
 
 def terms(each: Input) -> str:
@@ -142,7 +158,7 @@ def _part(timeline: Timeline) -> Part:
             remark = (
                 f"Nothing to compute. {reason}"
                 if reason
-                else "Another version or another file carries this out."
+                else "No formula in this text. Another version or file may have one."
             )
             clauses.append(Clause(citation.text, citation.summary, formulas, "" if formulas else remark))
     if None in citing:
