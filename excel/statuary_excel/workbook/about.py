@@ -5,6 +5,7 @@ from importlib.metadata import version
 
 from statuary.check.applicability import days_with_law
 from statuary.check.graph import Graph
+from statuary.check.instances import ALWAYS
 from statuary.errors import listed
 from statuary.law.versions import describe_days
 from statuary_excel.workbook.data import BIRTH_YEARS
@@ -13,6 +14,7 @@ from statuary_excel.workbook.page import SECTION, TEXT, Book
 
 Notes = Sequence[tuple[str, str]]
 
+_UNDATED = "The rule sets none itself. A date that a rule or a plan behind it does not cover gives an error."
 _CALCULATOR = (
     "Type in the yellow cells. The sheets are protected against slips, with no password. Every cell has a "
     "name, so that a formula reads like the rule."
@@ -24,12 +26,14 @@ _TABLE = (
 
 
 def dates_covered(graph: Graph) -> str:
-    return listed(map(describe_days, days_with_law(graph.timeline)))
+    """Empty if the rule has no dates of its own."""
+    days = days_with_law(graph.timeline)
+    return "" if days == [ALWAYS] else listed(map(describe_days, days))
 
 
 def standing(graph: Graph, chosen: Notes) -> str:
     """One line for the top of a page."""
-    parts = [f"Rule {graph.timeline.file.id}", f"applies {dates_covered(graph)}"]
+    parts = [f"Rule {graph.timeline.file.id} {dates_covered(graph)}".strip()]
     parts += [f"{label.lower()} {value}" for label, value in chosen]
     return "; ".join([*parts, f"fingerprint {graph.fingerprint}. See the sheet About."])
 
@@ -50,7 +54,7 @@ def _sections(model: Model, chosen: Notes, is_table: bool) -> Iterator[tuple[str
     graph, data = model.graph, model.lowering.data
     timeline = graph.timeline
     editions = {each.edition.version.name.text: each.edition for each in timeline.periods if each.edition}
-    law = [("Rule", timeline.file.id), ("Dates covered", dates_covered(graph))]
+    law = [("Rule", timeline.file.id), ("Dates covered", dates_covered(graph) or _UNDATED)]
     law += [("Version", f"{name}, {each.standing}") for name, each in editions.items()]
     law += [(label, value) for label, value in chosen if label == "Law as of"]
     law += [("Amendment", f"{each.id}: {each.document.title}") for each in graph.law.amendments]

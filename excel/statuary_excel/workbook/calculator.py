@@ -30,9 +30,22 @@ from statuary_excel.workbook.page import (
 )
 from statuary_excel.workbook.steps import NOT_USED
 from statuary_excel.workbook.stored import Calculator, Values
-from statuary_excel.workbook.terms import CELL, Role, Term, choose, equal, if_error, in_order, text_of
+from statuary_excel.workbook.terms import (
+    CELL,
+    VALUE,
+    Role,
+    Term,
+    call,
+    choose,
+    equal,
+    if_error,
+    in_order,
+    text_of,
+)
 
 _WIDTHS = (50, 16, 29, 62)
+_MOST_VALUES = 10
+_BANNER_LETTERS = 240
 _MOST_STEPS = 40  # more would not be legible on one page
 _HEADLINE: Style = {
     "bold": True,
@@ -43,7 +56,7 @@ _HEADLINE: Style = {
     "valign": "vcenter",
 }
 _BANNER: Style = {"bold": True, "bg_color": "#E3F1E4", "valign": "vcenter", "text_wrap": True}
-_ROOM_FOR_MESSAGES = "x " * 230
+_MESSAGE_LETTERS = 580  # room is kept for so many, as the row will not grow to fit
 
 
 def name_cells(model: Model, cells: Cells, names: Names) -> None:
@@ -82,6 +95,7 @@ class CalculatorSheets:
         if steps := self._front_steps():
             page.gap()
             page.headings("Steps", "Value", "Clause", "As the rule has it", figures=[1])
+            self._own_values(page)
             self._steps(page, steps)
         page.gap()
         self._results(page)
@@ -99,7 +113,9 @@ class CalculatorSheets:
         model, (output, result) = self._model, self._model.results[0]
         value = result if output.type.kind is Kind.YES_NO else shown(output.type.kind, result)
         answer = text_of([f"{output.name}: ", if_error(value, "")])
-        text = choose(equal(model.status, OK), answer, text_of([f"No {output.name}. ", model.message]))
+        more = choose(call("LEN", model.message) > _BANNER_LETTERS, "... See message, below.", "")
+        reason = text_of([f"No {output.name}. ", call("LEFT", model.message, _BANNER_LETTERS), more])
+        text = choose(equal(model.status, OK), answer, reason)
         self._further(page, 0, text, _BANNER, 3)
         self._by_status(page, (page.row, 0, page.row, 3))
         page.sheet.set_row(page.row, 28)
@@ -143,6 +159,20 @@ class CalculatorSheets:
         ):
             chosen = more
         return _as_written([cell for cell in named if cell in chosen][-_MOST_STEPS:], steps.places)
+
+    def _own_values(self, page: Page) -> None:
+        """The rule's single fixed values are repeated, so that the printed page can be checked alone."""
+        lowering = self._model.lowering
+        own = {
+            term.data: term for term in self._cells.terms if term.op == VALUE and term in lowering.steps.own
+        }
+        for each in [each for each in lowering.data.values if each.values in own][:_MOST_VALUES]:
+            (row,) = each.rows
+            page.put(0, each.name, TEXT)
+            self._further(page, 1, own[each.values], figure(each.kind))
+            page.put(2, row.clause, NOTE)
+            page.put(3, f"Assumed. {row.assumed}" if row.assumed else "From the sheet Values", NOTE)
+            page.next_row()
 
     def _cell(self, page: Page, cell: Term, style: Style, column: int = 1, last: int | None = None) -> None:
         formula = self._cells.formula(cell, self._names.of.__getitem__)
@@ -200,14 +230,15 @@ class CalculatorSheets:
                 page.next_row()
         lists = any(_list_of(output) for output, _ in model.results)
         top = page.row
-        for cell in (model.status, model.message, model.warnings, model.version):
+        for cell in (model.version, model.warnings, model.status, model.message):
             page.put(0, cell.data.name, TEXT)
             self._cell(page, cell, TEXT | {"align": "left"}, 1, 3)
             if cell in (model.message, model.warnings):
-                page.make_room(max(_ROOM_FOR_MESSAGES, str(self._values[cell]), key=len), 1, 3, TEXT)
+                room = "x " * (_MESSAGE_LETTERS // 2 if cell is model.message else _MESSAGE_LETTERS // 4)
+                page.make_room(max(room, str(self._values[cell]), key=len), 1, 3, TEXT)
             page.next_row()
-        self._by_status(page, (top, 1, top + 1, 3))
-        page.when((top + 2, 1, top + 2, 3), f'{status}="{OK}"', {"font_color": AMBER["font_color"]})
+        self._by_status(page, (top + 2, 1, top + 3, 3))
+        page.when((top + 1, 1, top + 1, 3), f'{status}="{OK}"', {"font_color": AMBER["font_color"]})
         if lists:
             page.put(0, "The results that are lists stand on the sheet Schedules.", NOTE, 3)
 
