@@ -5,9 +5,11 @@ from typing import Any
 import xlwings
 
 from statuary_excel.worksheet.calls import CALC, EXPLAIN, WHY, Caller, call_by_name, call_rule
+from statuary_excel.worksheet.replies import Reply
 
 
 @xlwings.func
+@xlwings.ret(Reply)
 @xlwings.arg("request", "raw")
 def answer(request: Any) -> Any:
     """The request is one array, as xlwings spends time on each argument that it is given."""

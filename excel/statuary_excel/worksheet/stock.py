@@ -16,6 +16,7 @@ from statuary_excel.worksheet.catalog import Claim, Signature
 from statuary_excel.worksheet.cells import failure, fitted
 from statuary_excel.worksheet.loaded import Law, current_rule
 from statuary_excel.worksheet.names import LONGEST_FUNCTION_NAME
+from statuary_excel.worksheet.replies import Reply
 from statuary_excel.worksheet.settings import library_folder
 
 Function = Callable[..., Any]
@@ -103,7 +104,8 @@ def _decorated(
     for argument, text in helps.items():
         # xlwings' own conversion would turn an error cell into a blank.
         function = xlwings.arg(argument, "raw", doc=text)(function)
-    # Last, as each `arg` resets these. Volatile, or Excel would keep a price made under a rule since edited.
+    function = xlwings.ret(Reply)(function)
+    # Last, as the others reset these. Volatile, or Excel would keep a price made under a rule since edited.
     return xlwings.func(category=catalog.CATEGORY, volatile=True)(function)
 
 
