@@ -14,9 +14,11 @@ from scripts.make_samples import minnesota_teachers, write
 
 MEMBERS = 100_000
 GOAL_BATCH_RUNS = 3.0
+# Running the examples that an amendment reaches takes the same time for any number of members.
 COMPARISONS = {
-    "an amendment, with its examples": "mn/356.55 --amend mn/amendments/plan-salary-scale",
     "two rules": "mn/356.551 --base-rule mn/356.55",
+    "an amendment to one rule": "mn/356.55 --amend mn/amendments/plan-salary-scale",
+    "an amendment to a whole plan": "mn/356.55 --amend mn/amendments/tra-study-assumptions",
 }
 
 
