@@ -161,6 +161,7 @@ Formula = Callable[[Values], Any]
 class Calculator:
     def __init__(self, cells: Cells) -> None:
         self._cells = cells
+        self._known: dict[Term, Formula] = {}
         self._formulas = [(cell, self._compiled(cells.body(cell), cell)) for cell in cells.labels]
 
     def values(self, inputs: Mapping[str, Any]) -> Values:
@@ -176,6 +177,11 @@ class Calculator:
         """The value of a further formula, once the cells have theirs."""
         return _attempt(self._compiled(term, term), values)
 
+    def _argument(self, term: Term, cell: Term) -> Formula:
+        if term not in self._known:
+            self._known[term] = self._compiled(term, cell)
+        return self._known[term]
+
     def _compiled(self, term: Term, cell: Term) -> Formula:
         if term.op == INPUT or self._cells.homes.get(term, cell) is not cell:
             key = term.data if term.op == INPUT else self._cells.homes[term]
@@ -184,7 +190,7 @@ class Calculator:
             fixed = term.data.columns[0][0] if term.op == VALUE else term.data
             fixed = float(fixed.toordinal() - EPOCH) if isinstance(fixed, date) else fixed
             return lambda values: fixed
-        return _applied(term.op, [self._compiled(each, cell) for each in term.arguments])
+        return _applied(term.op, [self._argument(each, cell) for each in term.arguments])
 
 
 def _applied(name: str, parts: Sequence[Formula]) -> Formula:

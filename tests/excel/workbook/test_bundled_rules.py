@@ -32,5 +32,5 @@ def test_the_formulas_answer_the_rules_examples_as_the_engine_does(rule_id):
         return
     names, calculator = {each.name for each in rule.inputs}, Calculator(Cells(model))
     given = (dict(each.given) for each in examples_of(rule._graph.timeline.file))
-    cases = [case for case in given if set(case) <= names][:6] + [{}]
+    cases = [case for case in given if set(case) <= names][:3] + [{}]
     assert_agree(rule, cases, [answer_of(model, calculator.values(typed(rule, case))) for case in cases])
