@@ -15,9 +15,9 @@ TOPICS = {
 }
 INTRODUCTION = """# Built-in functions
 
-Values in square brackets are optional, and any value may be given by name: `annuity(table, 65, 6%, payments: 1)`.
-[actuarial.md](actuarial.md) has the conventions behind the actuarial ones. `scripts/list_functions.py` writes
-this page.
+Values in square brackets are optional. Any may be given by name: `annuity(table, 65, 6%, payments: 1)`.
+[actuarial.md](actuarial.md) has the conventions behind the actuarial functions. `scripts/list_functions.py`
+writes this page.
 """
 
 

@@ -1,16 +1,10 @@
-"""Times `statuary compare` against `statuary batch`: python -m tests.benchmarks compare
+"""Times `statuary compare` against `statuary batch`, each the best of three runs."""
 
-Each run is a process of its own, so start-up is counted. The time is CPU time, the best of three runs.
-Needs Linux or macOS.
-"""
-
-import os
-import subprocess
-import sys
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from scripts.make_samples import minnesota_teachers, write
+from tests.benchmarks.commands import run
 
 MEMBERS = 100_000
 GOAL_BATCH_RUNS = 3.0
@@ -23,14 +17,7 @@ COMPARISONS = {
 
 
 def seconds(*arguments: object) -> float:
-    times = []
-    for _ in range(3):
-        command = [sys.executable, "-m", "statuary", *map(str, arguments)]
-        _, status, usage = os.wait4(subprocess.Popen(command, stdout=subprocess.DEVNULL).pid, 0)
-        if status:
-            sys.exit(f"statuary {arguments[0]} failed")
-        times.append(usage.ru_utime + usage.ru_stime)
-    return min(times)
+    return min(run(*arguments).seconds for _ in range(3))
 
 
 def measure() -> list[tuple[str, float, float, str]]:

@@ -1,12 +1,10 @@
 """The engine beside OpenFisca and plain NumPy, and how it scales."""
 
-import os
 import shutil
-import subprocess
-import sys
 import tempfile
 import timeit
 from decimal import ROUND_HALF_UP, Decimal
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -14,6 +12,7 @@ import numpy as np
 import statuary
 from statuary.law.library import BUNDLED
 from tests.benchmarks import peers
+from tests.benchmarks.commands import python, run
 from tests.reference import pennsylvania
 
 MILLION = 1_000_000
@@ -120,19 +119,11 @@ def beside_peers():
 
 
 def cold_start():
-    # As after installing: with bytecode, which the first round writes.
-    environment = {name: value for name, value in os.environ.items() if name != "PYTHONDONTWRITEBYTECODE"}
-
-    def run(*words):
-        return lambda: subprocess.run([sys.executable, *words], env=environment, check=True, capture_output=True)
-
     def calc(rule, columns):
-        return run(
-            "-m", "statuary", "calc", rule, *(f"{name}={value}" for name, value in row_of(columns, 0).items())
-        )
+        return partial(run, "calc", rule, *(f"{name}={value}" for name, value in row_of(columns, 0).items()))
 
     imports, bill, statute = best(
-        run("-c", "import numpy, pydantic, lark"),
+        partial(python, "-c", "import numpy, pydantic, lark"),
         calc("pa/sb669", officers(1)),
         calc("mn/356.55", members(1)),
         repeat=15,
@@ -155,8 +146,7 @@ def loading():
         shutil.copytree(BUNDLED.statutes, folder / "statutes")
         for copy in range(copies):
             shutil.copytree(BUNDLED.rules, folder / "rules" / f"copy{copy}")
-        command = [sys.executable, "-m", "statuary", "check", str(folder / "rules")]
-        return lambda: subprocess.run(command, check=True, capture_output=True)
+        return partial(run, "check", folder / "rules")
 
     def long_rule(definitions, folder):
         lines = (f"a{n} = if x > {n} then x * {n} else a{n // 2} + 1\n" for n in range(1, definitions))

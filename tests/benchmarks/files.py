@@ -1,12 +1,5 @@
-"""Times `statuary batch` and `summary` on large member files: python -m tests.benchmarks.files
+"""Times `statuary batch` on large member files."""
 
-Each run is a process of its own, so start-up is counted and its peak memory is its own. Needs Linux or macOS.
-"""
-
-import os
-import subprocess
-import sys
-import time
 from datetime import date
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -14,9 +7,7 @@ from tempfile import TemporaryDirectory
 import xlsxwriter
 
 from scripts.make_samples import minnesota_teachers, write
-
-RULE = "mn/356.55"
-COMMAND = [sys.executable, "-c", "import sys; from statuary.cli.main import main; sys.exit(main())"]
+from tests.benchmarks.commands import run
 
 
 def as_staff_save_it(member):
@@ -33,32 +24,23 @@ def write_workbook(path, members):
             sheet.write_row(row, 0, list(member.values()))
 
 
-def measure(label, *arguments):
-    start = time.perf_counter()
-    process = subprocess.Popen([*COMMAND, *arguments], stdout=subprocess.DEVNULL)
-    _, status, usage = os.wait4(process.pid, 0)
-    elapsed = time.perf_counter() - start
-    if status:
-        sys.exit(f"{label}: the run failed")
-    megabytes = usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
-    busy = usage.ru_utime + usage.ru_stime
-    print(f"{label:52} {elapsed:6.1f} s  {busy:6.1f} s of CPU  {megabytes:5.0f} MB", flush=True)
-
-
-def main():
+def measure():
     with TemporaryDirectory() as folder:
         text, book = Path(folder, "members.csv"), Path(folder, "members.xlsx")
-        for rows in (100_000, 300_000, 1_000_000):
-            write(text, minnesota_teachers(rows))
-            measure(f"{rows:,} rows, CSV to CSV", "batch", RULE, text, "-o", Path(folder, "out.csv"))
-        measure("1,000,000 rows, summary", "summary", RULE, text, "--by", "region", "--by", "service:10,20")
-        write(text, map(as_staff_save_it, minnesota_teachers(1_000_000)))
-        measure(
-            "1,000,000 rows like $46,000.00 and 7/1/2002", "batch", RULE, text, "-o", Path(folder, "out.csv")
-        )
+
+        def batch(members):
+            write(text, members)
+            return run("batch", "mn/356.55", text, "-o", Path(folder, "out.csv"))
+
+        few, many = (batch(minnesota_teachers(rows)) for rows in (100_000, 1_000_000))
+        formatted = batch(map(as_staff_save_it, minnesota_teachers(1_000_000)))
         write_workbook(book, minnesota_teachers(100_000))
-        measure("100,000 rows, .xlsx to .xlsx", "batch", RULE, book, "-o", Path(folder, "out.xlsx"))
-
-
-if __name__ == "__main__":
-    main()
+        workbook = run("batch", "mn/356.55", book, "-o", Path(folder, "out.xlsx"))
+    return [
+        ("A million CSV rows through 356.55", many.seconds, 15, "s"),
+        ("  written like $46,000.00 and 7/1/2002", formatted.seconds, 15, "s"),
+        ("  peak memory", many.megabytes, 500, "MB"),
+        ("  memory, over that for 100,000 rows", many.megabytes / few.megabytes, 1.25, "x"),
+        ("  time a row, over that for 100,000 rows", many.seconds / few.seconds / 10, 1.25, "x"),
+        ("100,000 rows from .xlsx to .xlsx", workbook.seconds, 60, "s"),
+    ]

@@ -1,12 +1,5 @@
-"""Values a plan of TRA's size with `statuary batch`: python -m tests.benchmarks.liabilities
+"""Values a plan of TRA's size with `statuary batch`."""
 
-Each run is a process of its own, so start-up is counted and its peak memory is its own. Needs Linux or macOS.
-"""
-
-import os
-import subprocess
-import sys
-import time
 from collections.abc import Iterator
 from datetime import date, timedelta
 from pathlib import Path
@@ -14,6 +7,7 @@ from random import Random
 from tempfile import TemporaryDirectory
 
 from scripts.make_samples import Member, write
+from tests.benchmarks.commands import run
 
 MEMBERS = 75_000
 GOAL_SECONDS, GOAL_MEGABYTES = 10.0, 1000.0
@@ -43,31 +37,9 @@ def measure() -> list[tuple[str, float, float, str]]:
         members, results = Path(folder, "members.csv"), Path(folder, "results.csv")
         for basis, day in VALUATIONS.items():
             write(members, teachers(MEMBERS, day))
-            command = [
-                sys.executable,
-                "-m",
-                "statuary",
-                "batch",
-                "mn/accrued-liability",
-                members,
-                "-o",
-                results,
-            ]
-            start = time.perf_counter()
-            process = subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
-            _, status, usage = os.wait4(process.pid, 0)
-            if status:
-                raise RuntimeError(f"the valuation under {basis} failed")
-            what = f"{MEMBERS:,} liabilities, {basis}"
-            megabytes = usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
+            cost = run("batch", "mn/accrued-liability", members, "-o", results)
             figures += [
-                (what, time.perf_counter() - start, GOAL_SECONDS, "s"),
-                (f"{what}, processor time", usage.ru_utime + usage.ru_stime, GOAL_SECONDS, "s"),
-                (f"{what}, peak memory", megabytes, GOAL_MEGABYTES, "MB"),
+                (f"{MEMBERS:,} liabilities, {basis}", cost.seconds, GOAL_SECONDS, "s"),
+                ("  peak memory", cost.megabytes, GOAL_MEGABYTES, "MB"),
             ]
     return figures
-
-
-if __name__ == "__main__":
-    for what, measured, goal, unit in measure():
-        print(f"{what:52} {measured:7.1f} {unit:2}  (goal {goal:g})")

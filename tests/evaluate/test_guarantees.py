@@ -150,7 +150,7 @@ def test_a_row_has_one_answer_alone_in_a_batch_and_in_any_order():
         case |= {name: case[name] + later for name in ("birth_date", "entry_date", "purchase_date")}
         case["plan"] = rng.choice(rule.inputs[0].type.choices)
     results = answers(rule, cases)
-    order = np.random.default_rng(6).integers(0, len(cases), 40_000)  # several blocks
+    order = np.random.default_rng(6).integers(0, len(cases), 70_000)  # several blocks
     batch = rule.batch({name: np.array([case[name] for case in cases], object)[order] for name in cases[0]})
     assert batch.outputs["price"].tolist() == [results[row].outputs.get("price") for row in order]
 

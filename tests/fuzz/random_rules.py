@@ -23,7 +23,8 @@ exact_y(x: number): number = table "random-table.csv" column "y"
 # {m} is money, {n} a number, {d} a date, {b} yes/no, and {t} the formula's own type.
 FORMS = {
     "money": [
-        "({m} + {m})", "({m} - {m})", "({m} * {n})", "({m} / {n})", "round({m}, cent)", "round_up({m}, dollar)",
+        "({m} + {m})", "({m} - {m})", "({m} * {n})", "({m} / {n})", "round({m}, cent)",
+        "round_up({m}, dollar)",
         "round_down({m}, $0.05)", "max({m}, {m})", "average({m}, {m}, {m})", "abs({m})", "(-{m})",
         "(if given(bonus) then bonus else {m})", "(if {b} then {m} else bonus)",
     ],
@@ -35,8 +36,8 @@ FORMS = {
     ],
     "date": ["add_months({d}, floor(span))", "add_days({d}, 45)", "add_years({d}, 2)", "max({d}, {d})"],
     "yes/no": [
-        "({m} > {m})", "({n} <= {n})", "({n} = {n})", "({d} < {d})", "({b} and {b})", "({b} or {b})", "(not {b})",
-        "(colour in (red, blue))", "(colour != green)",
+        "({m} > {m})", "({n} <= {n})", "({n} = {n})", "({d} < {d})", "({b} and {b})", "({b} or {b})",
+        "(not {b})", "(colour in (red, blue))", "(colour != green)",
     ],
 }  # fmt: skip
 ANY_TYPE = [

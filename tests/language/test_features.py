@@ -131,7 +131,8 @@ def test_a_used_rule_brings_its_requirements_and_its_other_inputs(tmp_path):
 
 def test_a_new_plan_is_a_new_file_and_may_be_supposed_otherwise(tmp_path):
     files = {
-        "base.rule": 'language 1\nlibrary "B"\ninput pay: money "Pay"\nneeds share: rate "Share"\ndue = share * pay\n',
+        "base.rule": 'language 1\nlibrary "B"\ninput pay: money "Pay"\n'
+        'needs share: rate "Share"\ndue = share * pay\n',
         "plans/north.rule": 'language 1\nplan "N"\nextends "base"\nshare = 10%\n',
         "plans/south.rule": 'language 1\nplan "S"\nextends "base"\nshare = 25% assumed "A guess."\n',
     }
@@ -209,7 +210,8 @@ def test_a_reading_can_be_chosen_and_a_wrong_one_is_refused(tmp_path):
 
 def test_an_amendment_that_extends_a_law_from_a_date_leaves_the_gap_before_it(tmp_path):
     body = DATED + "output x = 1\nversion old, in force from 2000-01-01 through 2004-12-31"
-    revival = 'language 1\namendment "A"\namends "test", from 2010-01-01\n  replace version old, in force from 2000-01-01\n'
+    revival = 'language 1\namendment "A"\namends "test", from 2010-01-01\n'
+    revival += "replace version old, in force from 2000-01-01\n"
     rule = rule_from(tmp_path, body, {"revival.rule": revival}, amend=["revival"])
     assert outputs(rule, "x", *on("2004-12-31", "2009-12-31", "2010-01-01")) == [1, "error", 1]
 
@@ -218,7 +220,8 @@ def test_an_amendment_reaches_the_rules_built_on_its_target(tmp_path):
     write(
         tmp_path,
         {
-            "free.rule": 'language 1\namendment "A"\namends "pa/sb669"\n  strike [limit]\n  replace interest_rate = 0%\n'
+            "free.rule": 'language 1\namendment "A"\namends "pa/sb669"\n'
+            "strike [limit]\nreplace interest_rate = 0%\n"
         },
     )
     rule = statuary.load("pa/act49", amend=[tmp_path / "free.rule"])

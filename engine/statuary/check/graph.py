@@ -194,15 +194,16 @@ def walk(roots: Iterable[Node], enter: Callable[[Node], Any] = bool) -> list[Nod
     """Each node under the roots once, after its arguments. Nodes that `enter` refuses are left out."""
     order: list[Node] = []
     seen: set[Node] = set()
-    pending = [(root, False) for root in roots][::-1]
-    while pending:
-        node, finished = pending.pop()
-        if finished:
-            order.append(node)
-        elif node not in seen and enter(node):
-            seen.add(node)
-            pending.append((node, True))
-            pending += [(each, False) for each in reversed(node.arguments)]
+
+    def visit(nodes: Iterable[Node]) -> None:  # no deeper than limits.NESTING
+        for node in nodes:
+            if node not in seen and enter(node):
+                seen.add(node)
+                if node.arguments:
+                    visit(node.arguments)
+                order.append(node)
+
+    visit(roots)
     return order
 
 

@@ -21,8 +21,8 @@ from statuary.values.dates import UNIX_EPOCH
 from statuary.values.kinds import NUMERIC, Kind, Type
 from statuary.values.showing import to_python
 
-# Small enough that a block's working columns stay in the processor's cache.
-BLOCK_ROWS = 16_000
+# Large enough to spread Python's overhead, and small enough to stay in the processor's cache.
+BLOCK_ROWS = 32_000
 
 
 def run(

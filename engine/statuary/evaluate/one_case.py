@@ -5,7 +5,7 @@ from operator import itemgetter
 from typing import Any
 
 from statuary import limits
-from statuary.check.graph import Condition, Message, Node, Op, Stage
+from statuary.check.graph import Condition, Graph, Message, Node, Op, Stage
 from statuary.errors import listed
 from statuary.evaluate.program import Program
 from statuary.evaluate.results import ERROR, INELIGIBLE, OK, Reason, Result
@@ -49,6 +49,12 @@ class CaseEvaluator:
         self._constants: dict[Node, tuple[Any, int] | None] = {}
         self._stages: dict[Stage, list[tuple[Formula, Condition]]] = {}
         self._outputs: list[tuple[str, Formula, Formula | None, Callable[[Any], Any] | None]] = []
+
+    def narrowed(self, graph: Graph) -> "CaseEvaluator":
+        """An evaluator of part of the graph, which shares the formulas that this one builds."""
+        other = CaseEvaluator(self.program.narrowed(graph))
+        other._formulas, other._constants = self._formulas, self._constants
+        return other
 
     def answer(self, case: Case, unreadable: Mapping[str, str]) -> Result:
         """`case` holds the inputs that could be read; `unreadable`, what is wrong with the rest."""

@@ -1,6 +1,7 @@
 """What both evaluators need to know about a graph, worked out once."""
 
 from collections import Counter
+from copy import copy
 from functools import cached_property, lru_cache
 
 from statuary.check.graph import Assumption, Condition, Graph, Node, Op, Stage, walk
@@ -11,13 +12,15 @@ FAULT = 1
 _MOST_NAMED = 6
 
 
+def _by_stage(graph: Graph) -> dict[Stage, list[Condition]]:
+    return {stage: [each for each in graph.conditions if each.stage is stage] for stage in Stage}
+
+
 class Program:
     def __init__(self, graph: Graph) -> None:
         self.graph = graph
         self.id = graph.timeline.file.id
-        self.stages: dict[Stage, list[Condition]] = {
-            stage: [each for each in graph.conditions if each.stage is stage] for stage in Stage
-        }
+        self.stages = _by_stage(graph)
         roots = list(graph.roots())
         self.nodes = walk(roots)
         assumptions = dict.fromkeys(node.data for node in self.nodes if node.op is Op.ASSUMED)
@@ -30,6 +33,12 @@ class Program:
                 # What a loop's turns share is used again and again, though written once.
                 uses[argument] += 1 if argument.variables == node.variables else 2
         self.shared = {node for node, count in uses.items() if count > 1 and node.arguments}
+
+    def narrowed(self, graph: Graph) -> "Program":
+        """The program for some of this graph's outputs and conditions."""
+        other = copy(self)
+        other.graph, other.stages = graph, _by_stage(graph)
+        return other
 
     @cached_property
     def series(self) -> dict[Node, set[int]]:

@@ -20,6 +20,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from statuary.errors import StatuaryError, listed
+from statuary.evaluate.batch import BLOCK_ROWS
 from statuary.files import limits
 from statuary.files.cells import Row, Sheet, as_text, is_empty
 from statuary.files.formats import open_sheets
@@ -29,8 +30,7 @@ from statuary.values.columns import Column, read_column
 from statuary.values.conventions import Conventions, quoted
 from statuary.values.kinds import Kind, Type
 
-BLOCK_ROWS = 20_000
-_BLOCK_CELLS = 400_000
+_BLOCK_CELLS = 120_000  # with more, the cells fall out of the processor's cache between passes
 _ROWS_SEARCHED_FOR_HEADINGS = 100
 _SPLIT_AMOUNT = re.compile(r"(?:^|\n)\$?\d{1,3}\n\d{3}(?:\.\d*)?\n")
 

@@ -102,7 +102,7 @@ def run_group(
 def judge(graph: Graph, file: RuleFile, group: Sequence[syntax.Example]) -> Iterator[Outcome]:
     """The outcomes of a group, on the graph that `graph_for` made for it."""
     own = tuple(each for each in graph.outputs if not each.name.startswith("#"))
-    probes = iter(graph.outputs[len(own) :])
+    probes, rule = iter(graph.outputs[len(own) :]), Rule(graph)
     for example in group:
         asked = tuple(next(probes) for each in example.expectations if each.subject)
         if example.given or len(asked) < len(example.expectations):
@@ -110,7 +110,10 @@ def judge(graph: Graph, file: RuleFile, group: Sequence[syntax.Example]) -> Iter
         else:  # with no inputs, an example tests values alone
             conditions = tuple(each for each in graph.conditions if each.stage is Stage.INPUT)
             narrowed = graph._replace(outputs=asked, conditions=conditions)
-        result = Rule(narrowed.lenient()).calc(**dict(example.given))
+        given = dict(example.given)
+        if any(each.is_missing and each.input not in given for each in narrowed.conditions):
+            narrowed = narrowed.lenient()
+        result = rule._single.narrowed(narrowed).answer(*rule._read(given))
         yield Outcome(
             file, example, tuple(_findings(example, result, {each.name: each.type for each in asked}))
         )

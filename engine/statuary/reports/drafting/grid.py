@@ -11,8 +11,9 @@ import numpy as np
 from statuary.actuarial import dates
 from statuary.check.graph import Input
 from statuary.errors import StatuaryError, listed
+from statuary.evaluate.batch import BLOCK_ROWS
 from statuary.files.headings import check_names
-from statuary.files.members import BLOCK_ROWS, Block
+from statuary.files.members import Block
 from statuary.values.columns import Column, read_column
 from statuary.values.kinds import NUMERIC, ORDERED, Kind, Type
 from statuary.values.reading import DEFAULT, BadValue, Conventions, read_value
