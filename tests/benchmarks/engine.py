@@ -1,5 +1,6 @@
 """The engine beside OpenFisca and plain NumPy, and how it scales."""
 
+import re
 import shutil
 import tempfile
 import timeit
@@ -10,12 +11,13 @@ from pathlib import Path
 import numpy as np
 
 import statuary
-from statuary.law.library import BUNDLED
+from statuary.law.library import BUNDLED, Library
 from tests.benchmarks import peers
 from tests.benchmarks.commands import python, run
 from tests.reference import pennsylvania
 
 MILLION = 1_000_000
+NAMES_A_FILE = re.compile(r'\b(use|extends|amends|plan from) "')
 
 
 def officers(rows):
@@ -143,10 +145,19 @@ def scaling():
 
 def loading():
     def library_of(copies, folder):
-        shutil.copytree(BUNDLED.statutes, folder / "statutes")
+        """Each copy names its own files, as a new jurisdiction's would."""
         for copy in range(copies):
-            shutil.copytree(BUNDLED.rules, folder / "rules" / f"copy{copy}")
-        return partial(run, "check", folder / "rules")
+            home = shutil.copytree(BUNDLED.rules, folder / f"copy{copy}")
+            for path in home.rglob("*.rule"):
+                path.write_text(NAMES_A_FILE.sub(rf"\g<0>copy{copy}/", path.read_text("utf-8")), "utf-8")
+        library = Library(folder)
+        own = (each for each in library.rule_ids() if each.startswith("copy"))
+        rules = [each for each in own if library.open(each).document.kind == "rule"]
+        return partial(
+            python,
+            "-c",
+            f"import statuary\nfor each in {rules}: statuary.load(each, library={str(folder)!r})",
+        )
 
     def long_rule(definitions, folder):
         lines = (f"a{n} = if x > {n} then x * {n} else a{n // 2} + 1\n" for n in range(1, definitions))
@@ -159,10 +170,11 @@ def loading():
         once, ten_times = best(library_of(1, folder / "one"), library_of(10, folder / "ten"), repeat=1)
         short, long = best(long_rule(500, folder), long_rule(5000, folder), repeat=1)
     return [
-        ("Checking ten copies of the library, over one", ten_times / once, 12.5, "x"),
+        ("Loading every rule in ten copies of the library, over one", ten_times / once, 12.5, "x"),
         ("Loading a rule of 5,000 definitions, over one of 500", long / short, 12.5, "x"),
     ]
 
 
 def measure():
-    return [*beside_peers(), *cold_start(), *scaling(), *loading()]
+    for benchmark in (beside_peers, cold_start, scaling, loading):
+        yield from benchmark()

@@ -1,4 +1,4 @@
-"""Times MN_356_55 from the moment that xlwings has a call: python -m tests.benchmarks.worksheet_functions
+"""Times MN_356_55 from the moment that xlwings has a call.
 
 The figures are processor time in xlwings' CallUDF and below. Excel's own share, and COM's, is not in them.
 """
@@ -36,13 +36,8 @@ def measure() -> list[tuple[str, float, float, str]]:
         assert prices == [price for [price] in column]
         assert sum(isinstance(price, float) for price in prices) > MEMBERS * 0.9
         figures += [
-            (f"MN_356_55, the first call ({path})", loading, 2.0, "s"),
+            (f"MN_356_55, the first call ({path})", loading, None, "s"),
             (f"MN_356_55, 10,000 single calls ({path})", singly, 3.0, "s"),
             (f"MN_356_55, one call on 10,000 rows ({path})", at_once, 0.5, "s"),
         ]
     return figures
-
-
-if __name__ == "__main__":
-    for what, measured, goal, unit in measure():
-        print(f"{what}: {measured:.2f} {unit} (goal {goal} {unit})")

@@ -1,0 +1,61 @@
+from pathlib import Path
+
+import pytest
+
+import statuary
+from statuary.cli.main import main
+from tests.compatibility.surface import surface
+
+HERE = Path(__file__).parent
+MEMBER = "plan birth_date entry_date purchase_date service salary years_purchased"
+MEMBER += " other_service? refund_outstanding?"
+OFFICER = "normal_cost_rate pay_year_1 pay_year_2 pay_year_3 years_purchased"
+OFFICER += " entry_date payment_date vested military_years?"
+# As specified before any of them was written. Optional inputs are marked ?, and more may follow.
+SPECIFIED = {
+    "mn/356.55": (
+        MEMBER,
+        "price value_with_purchase value_without_purchase service_ratio minimum_price retirement_age_with "
+        "retirement_age_without",
+    ),
+    "mn/356.551": (MEMBER, "price retirement_age additional_annuity"),
+    "pa/sb669": (OFFICER, "price"),
+    "pa/act49": (f"{OFFICER} offered? credited_elsewhere?", "price"),
+    "or/combined-payroll": (
+        "period_end tier12_payroll opsrp_general_payroll normal_cost_rate ual_rate "
+        "opsrp_police_fire_payroll? opsrp_general_rate? opsrp_police_fire_rate? opsrp_ual_rate?",
+        "total_due tier12_due opsrp_due ual_amount unused_credit",
+    ),
+    "pa/sb669-cost": (
+        "plan hire_age purchase_age years_purchased leaves? member_rate?",
+        "sponsor_cost actuarial_cost officer_cost",
+    ),
+    "mn/purchase": (f"kind {MEMBER} credited_elsewhere? military_pension?", "price"),
+    "mn/accrued-liability": (f"sex {MEMBER}", "liability_change liability_with liability_without"),
+    "funding/minimum-contribution": (
+        "normal_cost benefit_payments assets liability traditional_contribution interest_rate",
+        "recommended_contribution minimum_contribution funded_ratio_next",
+    ),
+    "funding/return-range": ("expected_return standard_deviation expenses?", "compound_return low high"),
+    "funding/return-percentile": ("expected_return standard_deviation years percentile", "annual_return"),
+}
+
+
+@pytest.mark.parametrize("rule_id", SPECIFIED)
+def test_a_rule_has_its_specified_inputs_and_outputs_in_order(rule_id):
+    rule, (inputs, outputs) = statuary.load(rule_id), (each.split() for each in SPECIFIED[rule_id])
+    assert [each.name + "?" * (not each.required) for each in rule.inputs[: len(inputs)]] == inputs
+    assert not any(each.required for each in rule.inputs[len(inputs) :])
+    assert [each.name for each in rule.outputs[: len(outputs)]] == outputs
+
+
+def test_the_public_surface_has_lost_nothing_and_gained_nothing_unrecorded(monkeypatch):
+    monkeypatch.delenv("STATUARY_LIBRARY", raising=False)
+    promised, current = set((HERE / "promised.txt").read_text(encoding="utf-8").splitlines()), set(surface())
+    assert not promised - current, "Users rely on these. Put them back."
+    assert not current - promised, "If these are to be kept for good, add them to promised.txt."
+
+
+@pytest.mark.parametrize("command", ["check", "test"])
+def test_files_written_in_language_1_still_work(command, capsys):
+    assert main([command, "--library", str(HERE / "language_1")]) == 0, capsys.readouterr().out

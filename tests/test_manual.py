@@ -1,0 +1,50 @@
+import re
+import shlex
+import shutil
+from pathlib import Path
+
+import pytest
+
+from scripts import list_functions
+from statuary.cli.main import main
+from tests.writing import write
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def code(page, language):
+    blocks = re.findall(r"^```(\w*)\n(.*?)^```$", (ROOT / page).read_text("utf-8"), re.MULTILINE | re.DOTALL)
+    return [text for kind, text in blocks if kind == language]
+
+
+def test_the_readme_commands_run_and_print_what_it_shows(tmp_path, monkeypatch, capsys):
+    shutil.copytree(ROOT / "samples", tmp_path / "samples")
+    monkeypatch.chdir(tmp_path)
+    exchanges = "".join(code("README.md", "console")).split("$ statuary ")[1:]
+    assert exchanges
+    for command, _, shown in (each.partition("\n") for each in exchanges):
+        assert main(shlex.split(command)) == 0, command
+        assert capsys.readouterr().out.startswith(shown)
+
+
+def test_the_python_example_runs(capsys):
+    exec(code("docs/commands.md", "python")[0], {})
+    assert "$35,435.98" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize("command", ["check", "test"])
+def test_the_language_pages_first_rule_and_register_pass(tmp_path, command):
+    rule, register = code("docs/language.md", "")[0], code("docs/language.md", "toml")[0]
+    write(tmp_path, {"rules/xx/leave.rule": rule, "statutes/xx/leave.toml": register})
+    assert main([command, str(tmp_path)]) == 0
+
+
+def test_the_list_of_functions_is_current():
+    assert list_functions.PAGE.read_text("utf-8") == list_functions.page()
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    targets = re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text("utf-8"))
+    assert [each for each in targets if not (page.parent / each).exists()] == []
