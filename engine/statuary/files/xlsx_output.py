@@ -1,6 +1,7 @@
 """Writes formatted workbooks of values, row by row, in which users' text stays text."""
 
 import re
+import textwrap
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from datetime import date, datetime, time, timedelta
@@ -22,6 +23,7 @@ NUMBER_FORMATS = {
     Kind.DATE: "yyyy-mm-dd",
 }
 HEADING_COLOUR = "1F3A5F"
+_LINE_HEIGHT, _TALLEST_ROW = 15, 409  # points
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _FIRST_EXCEL_DAY = date(1900, 3, 1).toordinal()  # Excel's calendar is a day out before this
 _SERIAL_EPOCH = date(1899, 12, 30).toordinal()
@@ -89,8 +91,10 @@ class Workbook:
 
     def add_notes(self, name: str, notes: Iterable[tuple[str, str]]) -> None:
         """A sheet of labelled lines, such as the rule, its fingerprint and the warnings."""
-        table = self.add_table(name, ["Item", "Detail"], [18, 110])
+        widths = (18, 110)
+        table = self.add_table(name, ["Item", "Detail"], widths)
         for note in notes:
+            table.make_room(note, widths)
             table.append(note, [self.style(bold=True, wrap=True), self.style(wrap=True)])
 
 
@@ -112,6 +116,11 @@ class Table:
             elif cell is not None:
                 self._write_other(column, cell, styles[column])
         self._rows += 1
+
+    def make_room(self, texts: Sequence[str], widths: Sequence[float]) -> None:
+        """Before a row of wrapped text: not every spreadsheet program makes the row tall enough."""
+        lines = max(len(textwrap.wrap(text, int(width))) for text, width in zip(texts, widths, strict=True))
+        self._sheet.set_row(self._rows, min(_LINE_HEIGHT * max(lines, 1), _TALLEST_ROW))
 
     def _write_text(self, column: int, text: str, style: Any) -> None:
         if text:

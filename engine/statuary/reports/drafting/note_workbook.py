@@ -1,6 +1,5 @@
 """A fiscal note as a workbook: a sheet for each section, and one with every member."""
 
-import textwrap
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
@@ -21,7 +20,6 @@ from statuary.values.kinds import ORDERED, Type
 from statuary.values.showing import show
 
 _PROSE_WIDTH = 90
-_LINE_HEIGHT, _TALLEST_ROW = 15, 409  # points
 _FONTS = {
     KEPT: {},
     STRUCK: {"font_strikeout": True, "font_color": "#A4262C"},
@@ -48,19 +46,13 @@ def write_workbook(note: Note, path: Path) -> None:
         _write_members(book, note)
 
 
-def _make_room(sheet: Any, row: int, texts: Sequence[str], widths: Sequence[float]) -> None:
-    """Not every spreadsheet program makes a row as tall as its wrapped text."""
-    lines = max(len(textwrap.wrap(text, int(width))) for text, width in zip(texts, widths, strict=True))
-    sheet.set_row(row, min(_LINE_HEIGHT * max(lines, 1), _TALLEST_ROW))
-
-
 def _write_redlines(book: Workbook, name: str, redlines: Sequence[Redline]) -> None:
     widths = (45, _PROSE_WIDTH)
     table = book.add_table(name, ["Clause", "Text: struck, and inserted"], widths)
     sheet, wrapped = book._book.get_worksheet_by_name(name), book.style(wrap=True)
     fonts = {mark: book._book.add_format(font) for mark, font in _FONTS.items()}
     for row, line in enumerate(redlines, 1):
-        _make_room(sheet, row, (line.place, str(line)), widths)
+        table.make_room((line.place, str(line)), widths)
         table.append([line.place], [wrapped])
         pieces = [piece for mark, text in line.runs for piece in (fonts[mark], text)]
         # Rich text needs two pieces at least, and is refused whole if it is too long for a cell.
@@ -75,10 +67,10 @@ def _write_table(book: Workbook, name: str, table: Table) -> None:
     ]
     if table.has_remarks:
         widths[-1] = _PROSE_WIDTH
-    written, sheet = book.add_table(name, table.headings, widths), book._book.get_worksheet_by_name(name)
+    written = book.add_table(name, table.headings, widths)
     for number, row in enumerate(table.rows, 1):
         is_total = table.has_total and number == len(table.rows)
-        _make_room(sheet, number, texts[number - 1], widths)
+        written.make_room(texts[number - 1], widths)
         values = [each.value if isinstance(each, Figure) else each for each in row]
         written.append(values, [book.style(_number_format(each), is_total, wrap=True) for each in row])
 
