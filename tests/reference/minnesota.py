@@ -59,6 +59,7 @@ class Member(NamedTuple):
     other_service: Fraction
     salary: Fraction
     purchase_date: date
+    service_before_2006: Fraction | None = None
 
 
 def member_on(dates, *, plan, birth_date, entry_date, purchase_date, service, salary, other_service=0):
@@ -127,6 +128,8 @@ def accrual(member, bought, wait):
     if member.plan == "tra" and member.purchase_date >= HIGHER_ACCRUAL_FROM:
         # Unbroken service is counted back from the purchase date.
         served_since = min(member.service, years_between(HIGHER_ACCRUAL_FROM, member.purchase_date))
+        if member.service_before_2006 is not None:
+            served_since = member.service - member.service_before_2006
         at_higher_rate = served_since + bought + wait
     # Every rate rose by 0.2 point, so it does not matter which years are the first ten.
     increase = exact("0.002") * at_higher_rate
@@ -149,8 +152,8 @@ def share_payable(member, wait):
     return 1 - exact("0.0025") * months_early
 
 
-def minimum_price(member, bought):
-    rates, month = CONTRIBUTIONS[member.plan], (member.purchase_date.year, member.purchase_date.month)
+def minimum_price(member, bought, contributions=CONTRIBUTIONS):
+    rates, month = contributions[member.plan], (member.purchase_date.year, member.purchase_date.month)
     percents = rates[max(start for start in rates if start <= month)]
     return member.salary * sum(map(exact, percents)) / 100 * bought
 
@@ -183,17 +186,23 @@ def price_356_55(*, years_purchased, refund_outstanding=False, **facts):
     }
 
 
-def scale_pay(member, years):
+def scale_pay(member, years, scale):
     """Pay `years` from the purchase date. Earlier pay undoes the scale's earlier raises."""
 
     def raise_in(year):
         row = math.floor(member.service) + 1 + year
-        return exact(SALARY_SCALE[min(max(row, 1), len(SALARY_SCALE)) - 1]) / 100
+        return exact(scale[min(max(row, 1), len(scale)) - 1]) / 100
 
     whole, part = divmod(years, 1)
     gained = math.prod(1 + raise_in(year) for year in range(whole))
     undone = math.prod(1 + raise_in(year) for year in range(whole, 0))
     return member.salary * gained / undone * growth(raise_in(whole), part)
+
+
+def additional_annuity(member, bought, wait, scale, accrual_only):
+    average_salary = sum(scale_pay(member, wait - back, scale) for back in range(5)) / 5
+    payable = 1 if accrual_only else share_payable(member, wait)
+    return average_salary * (accrual(member, bought, wait) - payable * accrual(member, 0, wait))
 
 
 def price_356_551(*, years_purchased, refund_outstanding=False, accrual_only=False, **facts):
@@ -207,9 +216,7 @@ def price_356_551(*, years_purchased, refund_outstanding=False, accrual_only=Fal
         return None
     wait = years_to_unreduced(member, bought)
     age = member.age + wait
-    average_salary = sum(scale_pay(member, wait - back) for back in range(5)) / 5
-    payable = 1 if accrual_only else share_payable(member, wait)
-    additional = average_salary * (accrual(member, bought, wait) - payable * accrual(member, 0, wait))
+    additional = additional_annuity(member, bought, wait, SALARY_SCALE, accrual_only)
     survival = between_ages(alive, age) / between_ages(alive, member.age)
     value = additional * between_ages(monthly_annuity, age) * survival / growth(INTEREST, wait)
     minimum = minimum_price(member, bought) if second_edition else 0
