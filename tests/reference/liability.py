@@ -88,11 +88,12 @@ def dies(basis, status, sex, born, age):
         rate, base_year = published(1555 if male else 1557).get(age - setback), 2000
     elif status == "active":
         rate, base_year = published(3127 if male else 3128)[age if age < 22 else age - 5 - male], 2014
-    elif age < 55:
+    elif age < 53:
         return dies(basis, "active", sex, born, age)
     else:
         rate, base_year = published(3127 if male else 3128, 1).get(age - 3), 2014
-        rate = rate and min(rate * (1.478 if male else 1.362), 1)
+        share = (0.85, 0.8) if age < 55 else (1.362, 1.478)
+        rate = rate and min(rate * share[male], 1)
     return 1 if rate is None else min(rate * improvement(basis, sex, age, base_year, born + age), 1)
 
 

@@ -25,10 +25,6 @@ def basis_start(case):
     return max(start for start in BASES if start <= case["purchase_date"])
 
 
-def retires_under_55_on_appendix_b(case, expected):
-    return BASES[basis_start(case)].appendix == "B" and expected["retirement_age"] < 55
-
-
 @pytest.fixture(scope="module")
 def cases():
     rng = random.Random("mn/356.551")
@@ -48,15 +44,9 @@ def test_one_case_and_a_batch_both_give_the_reference_price(cases, reading, coun
         assert {name: batch.outputs[name][row] for name in result.outputs} == result.outputs, case
         for name in ("retirement_age", "additional_annuity"):
             assert result.outputs[name] == pytest.approx(expected[name], rel=1e-11, abs=1e-8), case
-        if not retires_under_55_on_appendix_b(case, expected):  # the next test has that difference
-            assert result.outputs["price"] == expected["price"], case
+        assert result.outputs["price"] == expected["price"], case
 
 
-@pytest.mark.xfail(
-    strict=True,
-    raises=AssertionError,
-    reason="At 53 and 54 the rules take active members' death rates, and Appendix B the annuitant table's",
-)
 def test_appendix_b_uses_the_annuitant_table_from_53():
     result = statuary.load("mn/356.551").calc(**RETIRES_AT_53)
     assert result.outputs["price"] == minnesota_later.price(**RETIRES_AT_53)["price"]
@@ -67,7 +57,7 @@ def test_the_invented_members_reach_every_part_of_the_price(cases):
     rates, at_minimum, valued = CONTRIBUTIONS["tra"], set(), []
     for case in cases:
         expected, day = minnesota_later.price(**case), case["purchase_date"]
-        if not expected or retires_under_55_on_appendix_b(case, expected):
+        if not expected:
             continue
         start = max(start for start in rates if start <= (day.year, day.month))
         share = sum(map(exact, rates[start])) / 100 * exact(case["years_purchased"])
