@@ -2,6 +2,7 @@
 
 import csv
 import math
+import re
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
 from typing import Any, NamedTuple
@@ -12,11 +13,12 @@ from statuary.errors import listed, suggest
 from statuary.functions.tables import Table
 from statuary.language.source import Diagnostic, RuleError, Source, Span, problem
 from statuary.values.conventions import BadValue, Conventions
-from statuary.values.kinds import NUMBER, RATE, Type
+from statuary.values.kinds import MONEY, NUMBER, RATE, Type
 from statuary.values.reading import read_value
 
 _SEPARATORS = ",;\t"
 _TITLE_LINES = 30
+_PLAIN_NUMBER = re.compile(r"-?[0-9]{1,15}(?:\.[0-9]+)?")
 
 
 class _Sheet(NamedTuple):
@@ -50,6 +52,9 @@ class _Sheet(NamedTuple):
             raise RuleError(faults)
 
     def _value(self, value_type: Type, cell: str) -> Any:
+        # Mortality tables have thousands of such cells, and every start reads them.
+        if value_type == NUMBER and not self.conventions.decimal_comma and _PLAIN_NUMBER.fullmatch(cell):
+            return float(cell)
         return read_value(
             RATE if value_type == NUMBER and "%" in cell else value_type, cell, self.conventions
         )
@@ -70,8 +75,8 @@ def _sheet(source: Source, key: str) -> _Sheet:
         separator = max(_SEPARATORS, key=heading.text.count)
         columns = [_folded(cell) for cell in _split(heading, separator)]
         if _folded(key) in columns:
-            rows = [(span, _split(span, separator)) for span in lines[number + 1 :]]
-            decimal_comma = separator == ";" and not any("." in span.text for span, _ in rows)
+            rows = [(span, _row(span, separator)) for span in lines[number + 1 :]]
+            decimal_comma = separator != "," and _has_decimal_commas(rows, separator)
             while not columns[-1]:
                 columns.pop()
             return _Sheet(heading, columns, rows, Conventions(decimal_comma=decimal_comma))
@@ -80,9 +85,43 @@ def _sheet(source: Source, key: str) -> _Sheet:
 
 def _split(line: Span, separator: str) -> list[str]:
     try:
-        return next(csv.reader([line.text], delimiter=separator, skipinitialspace=True))
+        return next(csv.reader([f"{line.text}\n"], delimiter=separator, skipinitialspace=True))
     except csv.Error as error:
         raise problem(line, f"This line is not CSV: {error}.") from None
+
+
+def _row(line: Span, separator: str) -> list[str]:
+    cells = _split(line, separator)
+    if cells[-1].endswith("\n"):
+        raise problem(
+            line, "A quotation is not closed on this line. Close it, and keep each row on one line."
+        )
+    return cells
+
+
+def _has_decimal_commas(rows: Sequence[tuple[Span, list[str]]], separator: str) -> bool:
+    """Told by the numbers that only one mark can read. 13,818 alone could be a factor or an amount."""
+    shown: set[str] = set()
+    doubtful: tuple[Span, str] | None = None
+    for span, cells in rows:
+        for cell in (each for each in cells if "," in each or "." in each):
+            with_point, with_comma = (_is_number(cell, comma) for comma in (False, True))
+            if with_point != with_comma:
+                shown.add("," if with_comma else ".")
+            elif with_point and not doubtful and (separator == ";" or "," in cell):
+                doubtful = (span, cell)
+    if doubtful and len(shown) != 1:
+        remedy = "Save the table with commas between its cells and points for decimals."
+        raise problem(doubtful[0], f"{doubtful[1]} could have a decimal mark or a thousands mark. {remedy}")
+    return shown == {","}
+
+
+def _is_number(cell: str, decimal_comma: bool) -> bool:
+    try:
+        read_value(RATE if "%" in cell else MONEY, cell, Conventions(decimal_comma=decimal_comma))
+    except BadValue:
+        return False
+    return True
 
 
 @lru_cache(maxsize=128)

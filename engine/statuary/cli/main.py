@@ -1,6 +1,7 @@
 """Finds the command, runs it, and turns any failure into a message and an exit status."""
 
 import argparse
+import atexit
 import gc
 import json
 import os
@@ -46,6 +47,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     if arguments is None:
         # Loading makes many small objects and frees few, so the usual collections are a fifth of a short run.
         gc.set_threshold(200_000)
+        atexit.register(gc.freeze)  # nor need Python search them all again as it ends
     try:
         status = _run(words)
         sys.stdout.flush()
