@@ -17,6 +17,7 @@ from statuary.files import limits, members
 from statuary.rule import Rule
 from tests.files.rules import rows_of, run
 from tests.files.support import workbook
+from tests.writing import write
 
 ROOT = Path(__file__).parents[2]
 MEMBERS = """\
@@ -40,7 +41,8 @@ def test_each_row_is_priced_under_the_law_of_its_date_and_a_bad_row_fails_alone(
     assert lines[:3] == [
         "Member ID,Plan,Bought,Salary,Vested,Note,status,price,charged,large,paid,fund,message",
         '007,Teachers,12/31/2009,"$46,000.00",,\'=1+1,ok,4600.00,0.1,no,2009-12-31,teachers,',
-        '008,police fire,2010-01-01,46000,Y,"a, b",ok,9200.00,0.2,yes,2010-01-01,police_fire,',
+        '008,police fire,2010-01-01,46000,Y,"a, b",ok,9200.00,0.2,yes,2010-01-01,police_fire,'
+        "Warning: Police are priced as teachers.",
     ]
     assert "no,,ineligible,,,,,,Only a vested member may buy." in lines[3]
     assert 'error,,,,,,"salary: ""lots"" is not an amount' in lines[4]
@@ -207,3 +209,24 @@ def test_the_commands_in_the_manual_run(tmp_path, monkeypatch, command):
         main([str(ROOT / word) if word.startswith("samples/") else word for word in shlex.split(command)])
         == 0
     )
+
+
+def test_a_warning_about_a_member_stands_in_that_members_row(tmp_path, capsys):
+    rule = """
+        language 1
+        rule "Dues"
+        input pay: money "Pay"
+        warn "Low." when pay < $10
+        warn "{pay} is high." when pay > $1,000
+        output due = if pay > $100 then upper else lower
+        upper = $2 assumed "Unknown."
+        lower = $1 assumed "Unknown."
+        version draft, a bill
+    """
+    write(tmp_path, {"dues.rule": rule, "in.csv": "pay\n50\n500\n50\n5\n5000\n"})
+    paths = [str(tmp_path / name) for name in ("dues.rule", "in.csv", "out.csv")]
+    assert main(["batch", *paths[:2], "-o", paths[2]]) == 0
+    notes = [line.split(",", 3)[3] for line in (tmp_path / "out.csv").read_text().splitlines()[1:]]
+    assert notes == ["", "", "", "Warning: Low.", '"Warning: $5,000.00 is high."']
+    said = capsys.readouterr().out
+    assert said.count("assumed values") == 1 and "lower and upper. (5 rows, each on some" in said

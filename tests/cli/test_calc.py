@@ -121,3 +121,24 @@ def test_list_names_the_users_rules_beside_ours_and_points_out_a_broken_one(tmp_
     assert main(["list"]) == 1
     out, err = capsys.readouterr()
     assert "Our own rule" in out and "mn/356.55" in out and "statuary check broken" in err
+
+
+@pytest.mark.parametrize(
+    ("slip", "warning"),
+    [({"entry_date": "1905-07-01"}, "over 55 years"), ({"normal_cost_rate": "0.12%"}, "under 1%")],
+)
+def test_a_likely_slip_that_still_gives_a_price_is_warned_of(capsys, slip, warning):
+    assert warning in calc(capsys, **slip)[1] and warning not in calc(capsys)[1]
+
+
+def test_a_bill_names_the_law_that_followed_it(capsys):
+    assert "pa/act49" in calc(capsys)[1]
+
+
+def test_an_explanation_lists_only_the_requirements_that_bore_on_the_member(capsys):
+    member = "plan=tra birth_date=1948-07-01 entry_date=1973-07-01 purchase_date=2003-07-01 service=30"
+    words = f"calc mn/purchase kind=peace_corps {member} salary=62000 years_purchased=2 --explain"
+    assert main(words.split()) == 0
+    met = capsys.readouterr().out.partition("Requirements met")[2].partition("Result")[0]
+    assert "354.537 and 354A.102, vesting" in met and "356.55 subd. 1(c)" in met
+    assert "maternity" not in met and "military" not in met

@@ -296,3 +296,11 @@ def test_a_file_that_the_rule_takes_nothing_from_is_refused(desk):
     desk.rule("flat", "output fee = $5")
     ran = desk.run("compare flat members.csv")
     assert (ran.status, "No column of members.csv is an input" in ran.text) == (2, True)
+
+
+def test_an_amendment_that_starts_after_the_members_dates_does_not_pass_for_free(desk):
+    desk.amend("later", "replace cost_rate = 12%", target='"leave", from 2019-01-01')
+    words = "compare leave members.csv --amend later.rule"
+    assert "not in full effect until 2019-01-01" in desk.run(words).text
+    assert "--on 2019-01-01" in desk.run(f"{words} --json").json["warnings"][0]
+    assert "full effect" not in desk.run(f"{words} --on 2019-01-01").text

@@ -88,12 +88,16 @@ def in_force(checker: "Checker", written: syntax.Expression, scope: Scope) -> No
     return test
 
 
+def see_also(timeline: Timeline) -> str:
+    return "".join(f" {each.register.see_also}" for each in timeline.statutes[:1] if each.register.see_also)
+
+
 def no_law_message(checker: "Checker", scope: Scope, span: Span) -> Message:
     runs = days_with_law(scope.instance.timeline)
     if runs == [ALWAYS]:
         return ()
     covered = listed(map(describe_days, runs))
-    remedy = "Correct the date, or use the rule that governs then."
+    remedy = f"Correct the date, or use the rule that governs then.{see_also(scope.instance.timeline)}"
     return (
         f"{scope.instance.id} is not in force on ",
         checker.law_date(scope, span),

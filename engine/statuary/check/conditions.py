@@ -87,7 +87,21 @@ def _stated(checker: Checker, scope: Scope, provision: Provision, active: Node) 
     test = formulas.test_of(checker, statement.test, scope) if statement.test else nodes.yes
     fires = nodes.both(active, test if statement.kind == "warn" else nodes.negate(test))
     name = statement.input.text if statement.input else None
-    return Condition(Stage(statement.kind), fires, message, name, provision.citations, provision.span)
+    condition = Condition(Stage(statement.kind), fires, message, name, provision.citations, provision.span)
+    if condition.stage is Stage.REQUIRE and statement.test:
+        applies = nodes.both(active, nodes.negate(_exempt(checker, statement.test, scope)))
+        return condition._replace(requirement=(applies, formulas.formula_text(statement.test.span)))
+    return condition
+
+
+def _exempt(checker: Checker, test: syntax.Expression, scope: Scope) -> Node:
+    """In `not military or vested`, the first part says whom the requirement is not about."""
+    first = test
+    while isinstance(first, syntax.Operation) and first.operator == "or":
+        first = first.operands[0]
+    if first is not test and isinstance(first, syntax.Operation) and first.operator in ("not", "!="):
+        return formulas.test_of(checker, first, scope)
+    return checker.nodes.no
 
 
 def _standing(checker: Checker, scope: Scope, span: Span, applies: Node) -> Iterator[Condition]:
@@ -103,7 +117,8 @@ def _standing(checker: Checker, scope: Scope, span: Span, applies: Node) -> Iter
         if not timeline.pinned:
             governs = nodes.both(applies, applicability.falls_in(checker, edition.days, scope, span))
         if edition.is_bill:
-            yield Condition(Stage.WARN, governs, (f"Version {name} of {instance.id} is a bill, not law.",))
+            notice = f"Version {name} of {instance.id} is a bill, not law.{applicability.see_also(timeline)}"
+            yield Condition(Stage.WARN, governs, (notice,))
         elif timeline.pinned:
             outside = nodes.negate(applicability.falls_in(checker, edition.days, scope, span))
             message = (

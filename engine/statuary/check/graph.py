@@ -126,6 +126,7 @@ class Condition(NamedTuple):
     citations: tuple[Citation, ...] = ()
     span: Span | None = None  # set if a rule file states it
     is_missing: bool = False  # it says that an input was not given
+    requirement: tuple[Node, str] | None = None  # for an explanation: when it applies, and its test in words
 
 
 class Bound(NamedTuple):

@@ -40,8 +40,11 @@ def run(args: argparse.Namespace) -> int:
         misses = [each for each in outcomes if not each.passed]
         if outcomes:
             print(f"{file.id}: {len(outcomes) - len(misses)} of {counted(len(outcomes), 'example')} passed")
+        titles: dict[str, list[str]] = {}  # a fault in the rule fails every example alike
         for outcome in misses:
-            print(f'FAILED "{outcome.example.title}"\n{outcome.report}\n')
+            titles.setdefault(outcome.report, []).append(f'FAILED "{outcome.example.title}"')
+        for report, lines in titles.items():
+            print(*lines, f"{report}\n", sep="\n")
         passed, failed = passed + len(outcomes) - len(misses), failed + len(misses)
     if not passed + failed:
         print("There are no examples to run. Add some to the rule file.")

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator, Mapping
-from functools import reduce
+from functools import cached_property, reduce
 from operator import or_
 from typing import Any
 
@@ -13,7 +13,7 @@ from statuary.check.graph import Input, Output, Stage, quoted_nodes
 from statuary.evaluate.columns import Block, harmless, in_column, joined
 from statuary.evaluate.one_case import CaseEvaluator
 from statuary.evaluate.program import FAULT
-from statuary.evaluate.results import BatchResult, Result, message_of
+from statuary.evaluate.results import BatchResult, Result, assumed_names, message_of
 from statuary.functions.declaration import choice_code
 from statuary.functions.lists import Lists
 from statuary.values.columns import Column
@@ -52,6 +52,7 @@ class _Batch:
         self.warnings: Counter[str] = Counter()
         self.barred_by = [np.zeros(0, np.int64)]
         self.resting: list[tuple[Any, Any]] = []
+        self.cautioned: list[tuple[str, int, Any]] = []  # a rule's own warning, a block's start, and its rows
         self.values = {
             each.name: np.empty(rows, _stored_as(each.type)) for each in self.program.graph.outputs
         }
@@ -112,7 +113,10 @@ class _Batch:
                 texts[condition.message] = texts.get(condition.message, False) | fires
         counted = ~(failed | singly)
         for message, fires in texts.items():
-            self.warnings["".join(message)] += int(np.count_nonzero(fires & counted))
+            text, here = "".join(message), fires & counted
+            self.warnings[text] += (count := int(np.count_nonzero(here)))
+            if count and text not in self.program.standing_warnings:
+                self.cautioned.append((text, rows.start, here))
         self.resting.append((bits, counted))
 
     def _judge(self, block: Block, stage: Stage, bits: Any) -> tuple[list[Any], Any]:
@@ -170,6 +174,7 @@ class _Batch:
             self.program.graph.fingerprint,
             words.messages,
             words.warnings,
+            words.cautions,
         )
 
 
@@ -178,7 +183,7 @@ class _Words:
 
     def __init__(self, batch: _Batch, rows: ndarray[Any, Any]) -> None:
         self.single, self.same, self.count = batch.single, batch.same, batch.rows
-        self.counted, self.resting = batch.warnings, batch.resting
+        self.counted, self.resting, self.cautioned = batch.warnings, batch.resting, batch.cautioned
         self.rows, self.warned_singly = rows, batch.warned_singly[rows]
         self.barred_by, self.ineligible = batch.barred_by, batch.ineligible[rows]
         self.columns = [
@@ -222,9 +227,27 @@ class _Words:
             for each, count in zip(distinct.tolist(), counts.tolist(), strict=True):
                 if each:
                     warnings[self.single.program.assumed_warning(each)] += count
-        for result in self._results(np.flatnonzero(self.warned_singly)):
-            warnings.update(result.warnings)
+        for own in self._singly.values():
+            warnings.update(own)
         return +warnings
+
+    @cached_property
+    def _singly(self) -> dict[int, list[str]]:
+        places = np.flatnonzero(self.warned_singly)
+        warnings = (each.warnings for each in self._results(places))
+        return dict(zip(self.rows[places].tolist(), warnings, strict=True))
+
+    def cautions(self) -> dict[int, list[str]]:
+        """By row, the warnings that rule files state. The rest are about the law, and not the member."""
+        cautions: dict[int, list[str]] = {}
+        for text, start, here in self.cautioned:
+            for row in np.flatnonzero(here).tolist():
+                cautions.setdefault(start + row, []).append(text)
+        standing = self.single.program.standing_warnings
+        for row, warnings in self._singly.items():
+            if stated := [each for each in warnings if each not in standing and not assumed_names(each)]:
+                cautions[row] = stated
+        return cautions
 
 
 def _any_of(tests: list[Any]) -> Any:

@@ -4,7 +4,7 @@ import textwrap
 from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
-from statuary.check.graph import Assumption, Node, Op, Reading
+from statuary.check.graph import Assumption, Node, Op, Reading, Stage
 from statuary.evaluate.one_case import RESTS_ON, Case, CaseEvaluator, Formula, cited
 from statuary.evaluate.results import OK, Result, json_value
 from statuary.values.kinds import OPAQUE
@@ -33,6 +33,7 @@ class Explanation(NamedTuple):
     outputs: list[Line]
     readings: list[Reading]
     assumed: list[Assumption]
+    met: list[Line]  # the requirements that applied to an eligible member
 
     def __str__(self) -> str:
         return "\n".join(_worksheet(self))
@@ -81,7 +82,9 @@ class Explainer(CaseEvaluator):
                 inputs.append(Line("", each.name, each.help, None, f"not given: {each.default}"))
         lines = {}
         for node, value in steps.items():
-            if node.data.kind != "reading":
+            # A function that builds a table has no figure to show. The step that names the table stays.
+            builds_table = node.type.kind in OPAQUE and node.data.arguments
+            if node.data.kind != "reading" and not builds_table:
                 line = self._line(node, value, case)
                 lines[line.name, line.supposing, line.formula, line.shown] = line
         outputs = [
@@ -100,7 +103,14 @@ class Explainer(CaseEvaluator):
             outputs,
             readings,
             assumed,
+            list(dict.fromkeys(self._met(case))) if result.status == OK else [],
         )
+
+    def _met(self, case: Case) -> Iterator[Line]:
+        aside: Case = case | {_STEPS: {}}
+        for each in self.program.stages[Stage.REQUIRE]:
+            if each.requirement and self.formula(each.requirement[0])(aside):
+                yield Line(cited(each.citations) or "", each.requirement[1], "", True, "yes")
 
     def _line(self, node: Node, value: Any, case: Case) -> Line:
         step = node.data
@@ -132,6 +142,9 @@ def _worksheet(explanation: Explanation) -> Iterator[str]:
         "Inputs", (_entry(line.name, line.shown, line.formula) for line in explanation.inputs)
     )
     yield from _section("Steps", _steps(explanation.steps))
+    yield from _section(
+        "Requirements met", (_entry(line.name, line.shown, line.clause) for line in explanation.met)
+    )
     if result.status == OK:
         yield from _section("Result", (_entry(line.name, line.shown) for line in explanation.outputs))
     else:

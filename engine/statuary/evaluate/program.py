@@ -5,11 +5,10 @@ from copy import copy
 from functools import cached_property, lru_cache
 
 from statuary.check.graph import Assumption, Condition, Graph, Node, Op, Stage, walk
-from statuary.errors import listed
+from statuary.evaluate.results import assumed_warning
 
 # What a value rests on is a set of bits: one for a fault, and one for each assumption.
 FAULT = 1
-_MOST_NAMED = 6
 
 
 def _by_stage(graph: Graph) -> dict[Stage, list[Condition]]:
@@ -41,6 +40,11 @@ class Program:
         return other
 
     @cached_property
+    def standing_warnings(self) -> set[str]:
+        """Those about the standing of the law, such as that it is a bill, which no rule file states."""
+        return {"".join(map(str, each.message)) for each in self.stages[Stage.WARN] if each.span is None}
+
+    @cached_property
     def series(self) -> dict[Node, set[int]]:
         """For each loop, the results whose every turn is wanted."""
         wanted: dict[Node, set[int]] = {node: set() for node in self.nodes if node.op is Op.LOOP}
@@ -60,7 +64,4 @@ class Program:
         return [each for each, bit in self.bits.items() if bits & bit]
 
     def _assumed_warning(self, bits: int) -> str:
-        names = sorted({each.name for each in self.assumptions(bits)})
-        if len(names) > _MOST_NAMED + 1:
-            names[_MOST_NAMED:] = [f"{len(names) - _MOST_NAMED} more"]
-        return f"This rests on assumed values, which no source confirms: {listed(names)}."
+        return assumed_warning(each.name for each in self.assumptions(bits))

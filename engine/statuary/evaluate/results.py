@@ -1,7 +1,8 @@
 """What a rule answers."""
 
+import re
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from datetime import date
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -9,7 +10,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from statuary.errors import listed
+
 OK, INELIGIBLE, ERROR = "ok", "ineligible", "error"
+_ASSUMED = "This rests on assumed values, which no source confirms: "
 
 
 class Reason(NamedTuple):
@@ -33,6 +37,15 @@ class Result(NamedTuple):
     reasons: list[Reason]
     warnings: list[str]
     fingerprint: str
+
+
+def assumed_warning(names: Iterable[str]) -> str:
+    return f"{_ASSUMED}{listed(sorted(set(names)))}."
+
+
+def assumed_names(warning: str) -> list[str]:
+    """The names in an `assumed_warning`; none, if this is another warning."""
+    return re.split(", | and ", warning[len(_ASSUMED) : -1]) if warning.startswith(_ASSUMED) else []
 
 
 def json_value(value: Any) -> Any:
@@ -63,6 +76,7 @@ class BatchResult:
         fingerprint: str,
         messages: Callable[[], list[str]],
         warnings: Callable[[], Counter[str]],
+        cautions: Callable[[], dict[int, list[str]]],
     ) -> None:
         self.outputs = outputs
         self.ineligible = ineligible
@@ -71,6 +85,7 @@ class BatchResult:
         self.fingerprint = fingerprint
         self._messages = messages
         self._warnings = warnings
+        self._cautions = cautions
 
     @cached_property
     def status(self) -> NDArray[np.str_]:
@@ -85,3 +100,11 @@ class BatchResult:
     def warnings(self) -> dict[str, int]:
         """Each distinct warning, with the number of rows that it bears on."""
         return dict(self._warnings())
+
+
+def row_notes(result: BatchResult) -> list[str]:
+    """For a result file: each row's reasons or, if it has an answer, the rule's own warnings about it."""
+    notes = list(result.messages)
+    for row, cautions in result._cautions().items():
+        notes[row] = f"Warning: {' '.join(cautions)}"
+    return notes

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from statuary.evaluate.results import row_notes
 from statuary.files import limits
 from statuary.files.atomic import atomic_output, output_format
 from statuary.files.cells import as_text
@@ -87,7 +88,7 @@ def _write_text(
         for block, result in priced_blocks(rule, members, tally):
             own = block.cells if members.is_text else [list(map(as_text, cells)) for cells in block.cells]
             outputs = [_output_text(output.type, result.outputs[output.name]) for output in rule.outputs]
-            writer.write([*own, result.status.tolist(), *outputs, result.messages], plain)
+            writer.write([*own, result.status.tolist(), *outputs, row_notes(result)], plain)
 
 
 def _output_text(value_type: Type, column: Any) -> list[str]:
@@ -153,7 +154,7 @@ def _write_xlsx(
                 if members.is_text and kinds[at] in ORDERED:
                     own[at] = _typed_cells(kinds[at], own[at], block.columns[name])
             outputs = [_output_cells(output.type, result.outputs[output.name]) for output in rule.outputs]
-            for row in zip(*own, result.status.tolist(), *outputs, result.messages, strict=True):
+            for row in zip(*own, result.status.tolist(), *outputs, row_notes(result), strict=True):
                 table.append(row, styles)
         table.add_filter()
         table.highlight(len(members.headings), red="error", amber="ineligible")

@@ -1,11 +1,13 @@
 """The count of priced, ineligible and failed rows with which a run ends."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
+
+from statuary.evaluate.results import assumed_names, assumed_warning
 
 _FAILURES_SHOWN = 5
 _WARNINGS_SHOWN = 30
@@ -15,14 +17,42 @@ def rows(count: int) -> str:
     return f"{count:,} row{'' if count == 1 else 's'}"
 
 
+class Warnings:
+    """Each warning once, with its rows. Those about assumed values make one line between them."""
+
+    def __init__(self) -> None:
+        self._shown: Counter[str] = Counter()
+        self._assumed: Counter[str] = Counter()
+        self._others = 0
+
+    def add(self, counts: Mapping[str, int]) -> None:
+        for warning, count in counts.items():
+            if assumed_names(warning):
+                self._assumed[warning] += count
+            elif warning in self._shown or len(self._shown) < _WARNINGS_SHOWN:
+                self._shown[warning] += count
+            else:  # a warning that quotes each member's own figures would bury the rest
+                self._others += count
+
+    @property
+    def lines(self) -> list[str]:
+        lines = [f"{warning} ({rows(count)})" for warning, count in self._shown.items()]
+        if self._others:
+            lines.append(f"... and {self._others:,} more.")
+        if self._assumed:
+            warning = assumed_warning(name for each in self._assumed for name in assumed_names(each))
+            extent = ", each on some or all of them" if len(self._assumed) > 1 else ""
+            lines.append(f"{warning} ({rows(self._assumed.total())}{extent})")
+        return lines
+
+
 @dataclass
 class Tally:
     priced: int = 0
     ineligible: int = 0
     failed: int = 0
     first_failures: list[str] = field(default_factory=list)
-    _warnings: Counter[str] = field(default_factory=Counter)
-    _other_warnings: int = 0
+    _warnings: Warnings = field(default_factory=Warnings)
 
     def add(self, row_numbers: Sequence[int], result: Any) -> None:
         """Count one block's result from `Rule.batch`."""
@@ -31,11 +61,7 @@ class Tally:
         self.failed += int(result.failed.sum())
         for row in np.flatnonzero(result.failed)[: _FAILURES_SHOWN - len(self.first_failures)]:
             self.first_failures.append(f"Row {row_numbers[row]}: {result.messages[row]}")
-        for warning, count in result.warnings.items():
-            if warning in self._warnings or len(self._warnings) < _WARNINGS_SHOWN:
-                self._warnings[warning] += count
-            else:  # a warning that quotes each member's own figures would bury the rest
-                self._other_warnings += count
+        self._warnings.add(result.warnings)
 
     @property
     def counts(self) -> str:
@@ -51,5 +77,4 @@ class Tally:
 
     @property
     def warnings(self) -> list[str]:
-        lines = [f"{warning} ({rows(count)})" for warning, count in self._warnings.items()]
-        return lines + ([f"... and {self._other_warnings:,} more."] if self._other_warnings else [])
+        return self._warnings.lines

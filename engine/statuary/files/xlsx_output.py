@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from datetime import date, datetime, time, timedelta
 from io import BytesIO
-from math import isfinite
+from math import ceil, isfinite
 from pathlib import Path
 from traceback import clear_frames
 from typing import Any
@@ -24,6 +24,7 @@ NUMBER_FORMATS = {
 }
 HEADING_COLOUR = "1F3A5F"
 _LINE_HEIGHT, _TALLEST_ROW = 15, 409  # points
+_LEGIBLE_PAGE_WIDTH = 200  # in characters; more would be shrunk below about 6 points
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _FIRST_EXCEL_DAY = date(1900, 3, 1).toordinal()  # Excel's calendar is a day out before this
 _SERIAL_EPOCH = date(1899, 12, 30).toordinal()
@@ -65,6 +66,7 @@ class Workbook:
             {"bold": True, "font_color": "white", "bg_color": f"#{HEADING_COLOUR}", "text_wrap": True}
             | {"valign": "vcenter", "align": "center"}
         )
+        self.remark = book.add_format({"text_wrap": True, "valign": "top", "align": "left", "indent": 1})
         self.alerts = [book.add_format({"bg_color": colour}) for colour in ("#F8D7DA", "#FFF3CD")]
 
     def style(self, number_format: str = "General", bold: bool = False, wrap: bool = False) -> Any:
@@ -84,7 +86,7 @@ class Workbook:
         sheet.freeze_panes(1, 0)
         sheet.repeat_rows(0)
         sheet.set_landscape()
-        sheet.fit_to_pages(1, 0)
+        sheet.fit_to_pages(ceil(sum(widths) / _LEGIBLE_PAGE_WIDTH), 0)
         table = Table(self, sheet, len(headings))
         table.append(headings, [self.heading] * len(headings))
         return table

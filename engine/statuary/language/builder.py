@@ -31,7 +31,10 @@ class Builder(Transformer[Token, Any]):
 
     def _own_name(self, token: Token) -> Name:
         if "." in token:
-            raise problem(self._span(token), "A new name cannot have a dot in it. Use an underscore.")
+            other_file = 'To change a value of a plan or another file, amend that file: amends "folder/file".'
+            raise problem(
+                self._span(token), f"A name here cannot have a dot. Use an underscore. {other_file}"
+            )
         return self.name(token)
 
     def _text(self, token: Token | None) -> str:

@@ -31,6 +31,7 @@ class Register(NamedTuple):
     cite_as: str | None = None  # a pattern with {clause} in it
     history: Sequence[str] = ()
     notes: Sequence[str] = ()
+    see_also: str | None = None  # where to turn when this is a bill, or is not in force
 
 
 def _record(record: Any, **special: schema.CoreSchema) -> schema.CoreSchema:

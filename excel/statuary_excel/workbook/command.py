@@ -4,7 +4,7 @@ import argparse
 from collections import Counter
 from collections.abc import Iterator, Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from statuary.check.graph import Input
 from statuary.cli.file_options import add_file, law_chosen, open_file
@@ -15,6 +15,7 @@ from statuary.files.atomic import atomic_output, output_format
 from statuary.files.cells import as_text
 from statuary.files.headings import check_names
 from statuary.files.members import MemberFile
+from statuary.files.tally import Warnings
 from statuary.golden.examples import examples_of
 from statuary.rule import Rule
 from statuary.values.columns import Column
@@ -28,6 +29,12 @@ from statuary_excel.workbook.stored import NOT_AVAILABLE
 from statuary_excel.workbook.table import Member
 
 _MOST_LISTED = 5
+
+
+class _Row(NamedTuple):
+    number: int
+    case: dict[str, Any]  # engine values
+    unreadable: str  # why any cell could not be read
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -93,7 +100,7 @@ def _for_python(rule: Rule, case: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def _table(rule: Rule, args: argparse.Namespace, out: Path) -> int:
-    cases: list[tuple[int, dict[str, Any] | None]] = []
+    cases: list[_Row] = []
     with open_file(args, rule.inputs) as file, atomic_output(out, [file.path]) as scratch:
         kept = [at for at in range(len(file.headings)) if at not in file.positions.values()]
         others = [file.headings[at] for at in kept]
@@ -103,8 +110,14 @@ def _table(rule: Rule, args: argparse.Namespace, out: Path) -> int:
     tally = f"{counts[OK]:,} ok, {counts[INELIGIBLE]:,} ineligible, {counts[ERROR]:,} failed"
     print(f"{counted(len(answers), 'row')}: {tally}.")
     differing, failed = [], []
-    for (number, case), answer in zip(cases, answers, strict=True):
-        if case is not None and (problem := difference(rule, rule.calc(**_for_python(rule, case)), answer)):
+    warnings = Warnings()
+    for (number, case, unreadable), answer in zip(cases, answers, strict=True):
+        if unreadable:
+            failed.append(f"Row {number}: {unreadable}")
+            continue
+        result = rule.calc(**_for_python(rule, case))
+        warnings.add(dict.fromkeys(result.warnings, 1))
+        if problem := difference(rule, result, answer):
             differing.append(f"Row {number}: {problem}")
         elif answer.status == ERROR:
             failed.append(f"Row {number}: {answer.message}")
@@ -113,15 +126,13 @@ def _table(rule: Rule, args: argparse.Namespace, out: Path) -> int:
         print(f"  {problem}")
     if len(problems) > _MOST_LISTED:
         print(f"  And {len(problems) - _MOST_LISTED:,} more.")
-    for warning in file.warnings:
+    for warning in (*file.warnings, *warnings.lines):
         print(f"Warning: {warning}")
     return 1 if problems else 0
 
 
-def _members(
-    rule: Rule, file: MemberFile, kept: list[int], cases: list[tuple[int, dict[str, Any] | None]]
-) -> Iterator[Member]:
-    """Each row for the table. `cases` gains its number and engine values, or None if any is unreadable."""
+def _members(rule: Rule, file: MemberFile, kept: list[int], cases: list[_Row]) -> Iterator[Member]:
+    """Each row for the table. `cases` gains the same row as the engine reads it."""
     for block in file.blocks():
         given = [each for each in rule.inputs if each.name in block.columns]
         for row, number in enumerate(block.row_numbers):
@@ -133,7 +144,8 @@ def _members(
                 # Left as it stood, the cell might be priced. This keeps it, and cannot be.
                 marked = f"{as_text(cell)} (not read: {block.columns[each.name].problems[row]})"
                 inputs[each.name] = NOT_AVAILABLE if each.type.kind is Kind.TEXT else marked
-            cases.append((number, None if unread else case))
+            why = (f"{each.name}: {block.columns[each.name].problems[row]}" for each in unread)
+            cases.append(_Row(number, case, " ".join(why)))
             yield Member([block.cells[at][row] for at in kept], inputs)
 
 

@@ -1,5 +1,6 @@
 """Turns each node that a case can reach into a term."""
 
+import re
 from collections.abc import Mapping
 from datetime import date
 from itertools import product
@@ -75,6 +76,8 @@ class Lowering:
 
     def _lowered(self, node: Node) -> Pieces:
         where = self.reach[node]
+        if node.op is Op.ASSUMED:
+            self.steps.assume(node.data, where)
         is_fixed_table = node.type.kind in OPAQUE and (node.op is Op.CALL or node.is_constant)
         if is_fixed_table and self.is_settled(node, where):
             return self._fixed(node)
@@ -83,8 +86,6 @@ class Lowering:
                 pieces = gather({}, self._pieces[node.arguments[0]], where)
                 return {self.steps.add(node, pieces, self._wording(node)): where}
             case Op.STEP | Op.AS | Op.ASSUMED:
-                if node.op is Op.ASSUMED:
-                    self.steps.assume(node.data, where)
                 return gather({}, self._pieces[node.arguments[0]], where)
             case Op.IF:
                 return self._choice(node)
@@ -110,7 +111,9 @@ class Lowering:
             node = node.arguments[1 if True in answers else 2]
         if node.op is Op.AS and node.data:
             return node.data
-        return formula if len(formula) <= _LONGEST_CASES else " ".join(formula.split()[:2])
+        if len(formula) > _LONGEST_CASES:
+            return f"It goes by {formula.split()[1]}, in too many cases to list here."
+        return re.sub(r"(?<!by date) (?=from \d{4}-\d+-\d+:)", "; ", formula)
 
     def _constant(self, kind: Kind, value: Any) -> Term:
         if value is None:

@@ -239,3 +239,9 @@ def test_the_tests_say_so_plainly_if_libreoffice_is_missing(monkeypatch, tmp_pat
     monkeypatch.setenv("PATH", str(tmp_path))
     with pytest.raises(pytest.fail.Exception, match="apt-get install libreoffice-calc"):
         recalculate.convert([], tmp_path)
+
+
+def test_an_assumed_table_has_its_reason_given(workbook):
+    book = workbook("mn/356.55")
+    for sheet in ("About", "Values"):
+        assert "TRA's annuity factors are not public" in text_in(book[sheet])

@@ -15,7 +15,7 @@ from statuary.reports.drafting.note_charts import charts_of
 from statuary.reports.drafting.redline import Redline
 from statuary.reports.drafting.states import Side
 from statuary.reports.summary_table import Figure
-from statuary.values.kinds import NUMBER, RATE, TEXT, Type
+from statuary.values.kinds import DATE, NUMBER, RATE, TEXT, Type
 from statuary.values.showing import show, to_python
 
 EFFECTS = {
@@ -45,9 +45,25 @@ class Note(NamedTuple):
         return bool(self.comparison.failures or (self.examples and self.examples.own_failures))
 
     @property
+    def delay(self) -> str:
+        """Says so if an amendment starts on a date: members dated earlier would seem to cost nothing."""
+        earlier = {each.path for each in self.before.law.amendments}
+        added = (each for each in self.after.law.amendments if each.path not in earlier)
+        start = max((part.effective or 0 for each in added for part in each.document.sections), default=0)
+        unaffected = self.comparison.count(Effect.SAME, Effect.STILL_INELIGIBLE)
+        if not unaffected or start <= (self.after.state.day or 0):
+            return ""
+        day = show(DATE, start)
+        return (
+            f"The amendment is not in full effect until {day}, and each member is priced under the law of "
+            f"{self.after.state.on or 'their own date'}. To apply it to them all, use --on {day}."
+        )
+
+    @property
     def warnings(self) -> list[str]:
         old, new = (tally.warnings for tally in self.comparison.tallies)
         return [
+            *([self.delay] if self.delay else ()),
             *(side.carried for side in (self.before, self.after) if side.carried),
             *(self.file.warnings if self.file else ()),
             *(each if each in new else f"Before: {each}" for each in old),
@@ -119,6 +135,8 @@ def _lead(note: Note) -> str:
         )
     if errors := comparison.count(Effect.ERROR):
         sentences.append(f"{counted(errors, 'row')} could not be compared.")
+    if note.delay:
+        sentences.append(note.delay)
     if note.grid and note.grid.varying:
         sentences.append("These members are a grid of invented cases, so the totals estimate no plan's cost.")
     if note.examples and (failed := len(note.examples.own_failures)):
@@ -217,6 +235,8 @@ def _cliffs(cliffs: Sequence[Cliff], name: str, type: Type) -> Section:
 
 def examples_section(report: ExampleReport) -> Section:
     changes = f"the amendment changes {report.examples_changed or 'none'}"
+    if len(report.changed) > report.examples_changed:
+        changes += f", in {len(report.changed)} figures"
     paragraphs = [f"Of the {counted(report.reached, 'example')} within reach, {changes}."]
     if not report.reached:
         paragraphs = ["The amendment reaches no other file's examples."]

@@ -1,6 +1,6 @@
 """The charts of a fiscal note. They take only the members who are priced both ways."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import partial
 from itertools import pairwise
 from typing import Any
@@ -73,19 +73,19 @@ def _changes(comparison: Comparison) -> Iterator[Captioned]:
         return
     edges = round_ticks(changes.min(), changes.max())
     counts = np.histogram(np.clip(changes, edges[0], edges[-1]), edges)[0].tolist()
-    labels = [f"{_short(type, low)} to {_short(type, high)}" for low, high in pairwise(edges)]
+    labels = [f"{low} to {high}" for low, high in pairwise(_short(type, edges))]
     caption = f"Members whose {name} changes, by the size of the change"
     chart = bar_chart(caption, labels, [Series("Members", counts)], _whole_count, f"Change in {name}")
     yield caption, chart
 
 
-def _short(type: Type, value: float) -> str:
-    text = _brief(type, value)
-    if type.kind is Kind.MONEY:
-        for zeros, letter in ((",000,000", "m"), (",000", "k")):
-            if text.endswith(zeros):
-                return text.removesuffix(zeros) + letter
-    return text
+def _short(type: Type, edges: Sequence[float]) -> list[str]:
+    """In thousands or millions, if every edge can be."""
+    texts = [_brief(type, each) for each in edges]
+    for zeros, letter in ((",000,000", "m"), (",000", "k")) if type.kind is Kind.MONEY else ():
+        if all(text.endswith(zeros) or text == "$0" for text in texts):
+            return [text if text == "$0" else text.removesuffix(zeros) + letter for text in texts]
+    return texts
 
 
 def _whole_count(count: float) -> str:

@@ -72,7 +72,8 @@ def _write_table(book: Workbook, name: str, table: Table) -> None:
         is_total = table.has_total and number == len(table.rows)
         written.make_room(texts[number - 1], widths)
         values = [each.value if isinstance(each, Figure) else each for each in row]
-        written.append(values, [book.style(_number_format(each), is_total, wrap=True) for each in row])
+        styles = [book.style(_number_format(each), is_total, wrap=True) for each in row]
+        written.append(values, [*styles[:-1], book.remark] if table.has_remarks else styles)
 
 
 def _number_format(shown: Cell) -> str:
