@@ -14,7 +14,7 @@ from statuary.functions.tables import Table
 from statuary.language.source import Diagnostic, RuleError, Source, Span, problem
 from statuary.values.conventions import BadValue, Conventions
 from statuary.values.kinds import MONEY, NUMBER, RATE, Type
-from statuary.values.reading import read_value
+from statuary.values.reading import read_value, under_each_mark
 
 _SEPARATORS = ",;\t"
 _TITLE_LINES = 30
@@ -105,7 +105,8 @@ def _has_decimal_commas(rows: Sequence[tuple[Span, list[str]]], separator: str) 
     doubtful: tuple[Span, str] | None = None
     for span, cells in rows:
         for cell in (each for each in cells if "," in each or "." in each):
-            with_point, with_comma = (_is_number(cell, comma) for comma in (False, True))
+            values = under_each_mark(RATE if "%" in cell else MONEY, cell)
+            with_point, with_comma = (each is not None for each in values)
             if with_point != with_comma:
                 shown.add("," if with_comma else ".")
             elif with_point and not doubtful and (separator == ";" or "," in cell):
@@ -114,14 +115,6 @@ def _has_decimal_commas(rows: Sequence[tuple[Span, list[str]]], separator: str) 
         remedy = "Save the table with commas between its cells and points for decimals."
         raise problem(doubtful[0], f"{doubtful[1]} could have a decimal mark or a thousands mark. {remedy}")
     return shown == {","}
-
-
-def _is_number(cell: str, decimal_comma: bool) -> bool:
-    try:
-        read_value(RATE if "%" in cell else MONEY, cell, Conventions(decimal_comma=decimal_comma))
-    except BadValue:
-        return False
-    return True
 
 
 @lru_cache(maxsize=128)

@@ -12,7 +12,7 @@ from statuary.values import uniform
 from statuary.values.conventions import BadValue, Conventions, quoted
 from statuary.values.dates import TwoDigitYear
 from statuary.values.kinds import DATE, NUMERIC, Kind, Type
-from statuary.values.reading import read_value, reader
+from statuary.values.reading import read_value, under_each_mark
 
 _VALUES_SURVEYED = 500
 _DAY_AND_MONTH = re.compile(r"\s*(\d{1,2})([/.-]) ?(\d{1,2})\2 ?\d", re.ASCII)
@@ -51,7 +51,7 @@ def has_decimal_commas(columns: Iterable[tuple[str, Type, Sequence[Any]]], delim
 
 
 def _decimal_mark(value_type: Type, kind: Kind, text: str) -> str | None:
-    with_point, with_comma = (_read(value_type, text, comma) for comma in (False, True))
+    with_point, with_comma = under_each_mark(value_type, text)
     if with_point == with_comma:
         return None
     if with_point is None or with_comma is None:
@@ -59,13 +59,6 @@ def _decimal_mark(value_type: Type, kind: Kind, text: str) -> str | None:
     if kind is Kind.MONEY:  # money seldom has three decimals
         return "point" if "," in text else "dotted money"
     return "either"
-
-
-def _read(value_type: Type, text: str, decimal_comma: bool) -> Any:
-    try:
-        return reader(value_type, Conventions(decimal_comma=decimal_comma))(text)
-    except BadValue:
-        return None
 
 
 def thousands_in_doubt(cells: Sequence[Any]) -> dict[int, str]:

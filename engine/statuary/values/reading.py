@@ -47,6 +47,18 @@ def read_value(type: Type, raw: object, conventions: Conventions = DEFAULT) -> A
     return reader(type, conventions)(raw)
 
 
+def under_each_mark(type: Type, text: str) -> tuple[Any, Any]:
+    """The value with a decimal point, and with a decimal comma. None where it cannot be read that way."""
+
+    def read(decimal_comma: bool) -> Any:
+        try:
+            return read_value(type, text, Conventions(decimal_comma=decimal_comma))
+        except BadValue:
+            return None
+
+    return read(False), read(True)
+
+
 @lru_cache(maxsize=1024)
 def reader(type: Type, conventions: Conventions = DEFAULT) -> Reader:
     """`read_value` for one type, to call many times."""

@@ -139,12 +139,14 @@ def _members(rule: Rule, file: MemberFile, kept: list[int], cases: list[_Row]) -
             case = {each.name: _value(each, block.columns[each.name], row) for each in given}
             inputs = {each.name: entry(each.type, case[each.name]) for each in given}
             unread = [each for each in given if row in block.columns[each.name].problems]
+            why = []
             for each in unread:
+                problem = block.columns[each.name].problems[row]
+                why.append(f"{each.name}: {problem}")
                 cell = block.cells[file.positions[each.name]][row] if each.name in file.positions else ""
                 # Left as it stood, the cell might be priced. This keeps it, and cannot be.
-                marked = f"{as_text(cell)} (not read: {block.columns[each.name].problems[row]})"
+                marked = f"{as_text(cell)} (not read: {problem})"
                 inputs[each.name] = NOT_AVAILABLE if each.type.kind is Kind.TEXT else marked
-            why = (f"{each.name}: {block.columns[each.name].problems[row]}" for each in unread)
             cases.append(_Row(number, case, " ".join(why)))
             yield Member([block.cells[at][row] for at in kept], inputs)
 

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 from statuary.errors import counted, listed
 from statuary.evaluate.results import json_value
 from statuary.files.members import MemberFile
+from statuary.law.library import RuleFile
 from statuary.reports.drafting.cliffs import JUMP, Cliff
 from statuary.reports.drafting.comparison import LIKE_FOR_LIKE, Comparison, Effect, Member
 from statuary.reports.drafting.document import Cell, Document, Section, Table
@@ -27,6 +28,7 @@ EFFECTS = {
     Effect.STILL_INELIGIBLE: "Still ineligible",
     Effect.ERROR: "Not compared",
 }
+_UNCHANGED = (Effect.SAME, Effect.STILL_INELIGIBLE)
 _FOUND = {"after": "New", "both": "On both sides", "before": "Removed"}
 
 
@@ -45,13 +47,16 @@ class Note(NamedTuple):
         return bool(self.comparison.failures or (self.examples and self.examples.own_failures))
 
     @property
+    def new_amendments(self) -> list[RuleFile]:
+        earlier = {each.path for each in self.before.law.amendments}
+        return [each for each in self.after.law.amendments if each.path not in earlier]
+
+    @property
     def delay(self) -> str:
         """Says so if an amendment starts on a date: members dated earlier would seem to cost nothing."""
-        earlier = {each.path for each in self.before.law.amendments}
-        added = (each for each in self.after.law.amendments if each.path not in earlier)
-        start = max((part.effective or 0 for each in added for part in each.document.sections), default=0)
-        unaffected = self.comparison.count(Effect.SAME, Effect.STILL_INELIGIBLE)
-        if not unaffected or start <= (self.after.state.day or 0):
+        sections = (part for each in self.new_amendments for part in each.document.sections)
+        start = max((each.effective or 0 for each in sections), default=0)
+        if start <= (self.after.state.day or 0) or not self.comparison.count(*_UNCHANGED):
             return ""
         day = show(DATE, start)
         return (
@@ -73,8 +78,7 @@ class Note(NamedTuple):
 
 def as_document(note: Note, with_charts: bool = False) -> Document:
     before, after, comparison = note.before, note.after, note.comparison
-    earlier = {each.path for each in before.law.amendments}
-    titles = [each.document.title for each in after.law.amendments if each.path not in earlier]
+    titles = [each.document.title for each in note.new_amendments]
     old, new = comparison.pair.before.output, comparison.pair.after.output
     compared = new.name if old.name == new.name else f"{old.name} before, {new.name} after"
     facts = [("Before", before.described), ("After", after.described), *_members(note)]
@@ -270,7 +274,7 @@ def as_json(note: Note) -> dict[str, Any]:
         "rows": count(),
         "higher": count(Effect.HIGHER),
         "lower": count(Effect.LOWER),
-        "unchanged": count(Effect.SAME, Effect.STILL_INELIGIBLE),
+        "unchanged": count(*_UNCHANGED),
         "newly_eligible": count(Effect.NEWLY_ELIGIBLE),
         "newly_ineligible": count(Effect.NEWLY_INELIGIBLE),
         "errors": count(Effect.ERROR),
