@@ -142,3 +142,14 @@ def test_an_explanation_lists_only_the_requirements_that_bore_on_the_member(caps
     met = capsys.readouterr().out.partition("Requirements met")[2].partition("Result")[0]
     assert "354.537 and 354A.102, vesting" in met and "356.55 subd. 1(c)" in met
     assert "maternity" not in met and "military" not in met
+
+
+@pytest.mark.parametrize(
+    ("slip", "warning"),
+    [("birth_date=1995-03-15 salary=82000", "under 14"), ("birth_date=1975-03-15 salary=82", "under $1,000")],
+)
+def test_a_likely_slip_about_a_minnesota_member_is_warned_of(capsys, slip, warning):
+    member = "plan=tra entry_date=2001-09-01 purchase_date=2026-07-01 service=24 years_purchased=3"
+    for facts, is_warned in ((slip, True), ("birth_date=1975-03-15 salary=82000", False)):
+        assert main(f"calc mn/356.551 {member} {facts}".split()) == 0
+        assert (warning in capsys.readouterr().out) == is_warned
