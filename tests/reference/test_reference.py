@@ -7,7 +7,7 @@ from fractions import Fraction
 import pytest
 from pytest import approx
 
-from tests.reference import minnesota, oregon, pennsylvania
+from tests.reference import minnesota, minnesota_cases, minnesota_values, oregon, pennsylvania
 from tests.reference.calendar_years import cents, years_between
 
 
@@ -15,6 +15,13 @@ def teacher(born, entered, on, service, salary, buys, **more):
     birth_date, entry_date, purchase_date = map(date.fromisoformat, (born, entered, on))
     dates = {"birth_date": birth_date, "entry_date": entry_date, "purchase_date": purchase_date}
     return {"plan": "tra", **dates, "service": service, "salary": salary, "years_purchased": buys, **more}
+
+
+def retiree(plan, born, entered, on, service, **more):
+    """With an average salary of $120,000, each 1% of it is $100 a month."""
+    birth_date, entry_date, retirement_date = map(date.fromisoformat, (born, entered, on))
+    dates = {"birth_date": birth_date, "entry_date": entry_date, "retirement_date": retirement_date}
+    return minnesota.annuity(plan=plan, **dates, service=service, average_salary=120_000, **more)
 
 
 def officer(years_of_interest, **changes):
@@ -40,7 +47,8 @@ def test_half_a_cent_rounds_away_from_zero():
 
 @pytest.mark.parametrize(("age", "factor"), [(55, 13.818338), (65, 11.854044)])
 def test_annuity_factors_match_the_derived_ones(age, factor):
-    assert round(float(minnesota.monthly_annuity(age)), 6) == factor
+    case = teacher("1963-07-01", "1993-07-01", "2003-07-01", 10, 45_000, 3)
+    assert round(minnesota.annuity_factor(**case, at_age=age), 6) == factor
 
 
 @pytest.mark.parametrize(
@@ -65,7 +73,9 @@ def test_annuity_factors_match_the_derived_ones(age, factor):
     ],
 )
 def test_356_55_matches_the_derived_prices(dates, amounts, ages_and_ratio, values, price):
-    result = minnesota.price_356_55(**teacher(*dates, "2003-07-01", *amounts))
+    result = minnesota.price_356_55(
+        **teacher(*dates, "2003-07-01", *amounts), tier_1_formula="step_before_65"
+    )
     names = ("retirement_age_with", "retirement_age_without", "service_ratio")
     assert tuple(round(result[name], 4) for name in names) == ages_and_ratio
     assert (round(result["value_with_purchase"], 2), round(result["value_without_purchase"], 2)) == values
@@ -97,6 +107,80 @@ def test_356_551_splits_accrual_at_2006_and_prices_the_reduction_avoided(accrual
     result = minnesota.price_356_551(**case, accrual_only=accrual_only)
     assert result["additional_annuity"] == approx(annuity, abs=1e-6)
     assert result["price"] == approx(annuity * 13.818338, abs=0.02)
+
+
+@pytest.mark.parametrize(("age", "published"), [(62, 84), (63, 88), (64, 92), (65, 96), (66, 100)])
+def test_tra_factors_with_30_years_match_the_table_at_mntrareform_com(age, published):
+    # The table assumes augmentation at 2.5%, so most of the 30 years must have been bought.
+    result = retiree("tra", f"{2023 - age}-07-01", "2006-07-01", "2023-07-01", 17, years_purchased=13)
+    assert round(100 * result["early_factor"]) == published
+
+
+@pytest.mark.parametrize(
+    ("entered", "on", "service", "factor"),
+    [
+        ("2006-07-01", "2025-06-30", 30, 0.75 * 1.025**5),  # 84.9%
+        ("2006-06-30", "2025-06-30", 30, 0.75 * 1.03**5),  # 86.9%
+        ("1995-01-01", "2025-06-29", 30, 0.65),
+        ("1995-01-01", "2025-06-30", 29.99, 0.65),
+        ("1990-01-01", "2021-12-31", 30, 0.58 * 1.015**6),  # Half of the augmentation is left.
+    ],
+)
+def test_tra_factors_at_60_follow_354_44(entered, on, service, factor):
+    born = f"{int(on[:4]) - 60}{on[4:]}"
+    assert retiree("tra", born, entered, on, service)["early_factor"] == approx(factor)
+
+
+@pytest.mark.parametrize(
+    ("facts", "more", "percent_of_salary"),
+    [
+        # The level formula, 7% a year early, beats the step formula, 3% a year early.
+        (("pera_general", "1946-07-01", "1985-07-01", "2010-07-01", 25), {}, 25 * 1.7 * 0.93),
+        (("pera_general", "1950-07-01", "1980-07-01", "2010-07-01", 24), {"other_service": 6}, 4.8 + 34),
+        (("msrs_general", "1961-07-01", "2007-07-01", "2027-07-01", 20), {}, 18 * 1.7 + 2 * 1.9),
+        (
+            ("msrs_general", "1961-07-01", "2007-07-01", "2027-07-01", 20),
+            {"years_purchased": 3, "period_end": date(2026, 6, 30)},
+            20 * 1.7 + 3 * 1.9,
+        ),
+        # Halfway from 1.2% a year to 5%.
+        (("pera_police_fire", "1966-12-01", "1996-12-01", "2016-12-01", 20), {}, 60 * (1 - 5 * 0.031)),
+        (("pera_police_fire", "1970-07-01", "2014-07-01", "2030-07-01", 16), {"years_purchased": 18}, 99),
+    ],
+)
+def test_annuities_match_sums_done_longhand(facts, more, percent_of_salary):
+    assert retiree(*facts, **more)["monthly_annuity"] == approx(100 * percent_of_salary)
+
+
+def test_five_year_vesting_ends_in_july_2023():
+    assert retiree("msrs_general", "1963-01-01", "2019-01-01", "2023-06-30", 4) is None
+    assert retiree("msrs_general", "1963-01-01", "2019-01-01", "2023-07-01", 4) is not None
+
+
+def test_waiting_for_increases_takes_6_percent_from_a_rule_of_90_annuity_at_60(monkeypatch):
+    case = teacher("1966-07-01", "1988-07-01", "2026-07-01", 30, 60_000, 0)
+    waiting = minnesota.annuity_factor(**case, at_age=60)
+    monkeypatch.setattr(minnesota_values, "years_waiting", lambda *_: 0)
+    assert round(waiting / minnesota.annuity_factor(**case, at_age=60) - 1, 3) == -0.060
+
+
+def test_the_minimum_on_the_period_bought_carries_356_59_interest():
+    case = teacher("1986-07-01", "2016-07-01", "2025-07-01", 9, 60_000, 1, plan="pera_general")
+    period = {"prior_pay": [30_000], "prior_dates": [date(2013, 7, 1)]}
+    result = minnesota.price_356_551(**case, **period, minimum_basis="period_contributions")
+    assert result["minimum_price"] == approx(30_000 * 0.135 * 1.085**2 * 1.08**3 * 1.075**5 * 1.07**2)
+
+
+def test_a_quote_at_the_minimum_matches_sums_done_longhand():
+    assert minnesota.quote(**teacher("1975-07-01", "2000-07-01", "2005-07-01", 5, 48_000, 2)) == {
+        "price": 9_600,
+        "pension_age": 66,
+        "monthly_with": 43 * 68,
+        "monthly_without": 41 * 68,
+        "break_even_age": 71.9,
+        "cost_of_waiting": 672,  # A 7% raise, at the contribution rates of 2005.
+        "minimum_applies": True,
+    }
 
 
 @pytest.mark.parametrize(
@@ -154,6 +238,8 @@ def test_oregon_credits_cross_programs_and_are_never_refunded(case, amounts):
     [
         (minnesota.random_case_356_55, minnesota.price_356_55),
         (minnesota.random_case_356_551, minnesota.price_356_551),
+        (minnesota_cases.random_purchase, minnesota.quote),
+        (minnesota_cases.random_retirement, minnesota.annuity),
         (pennsylvania.random_case, pennsylvania.price),
         (oregon.random_case, oregon.amounts_due),
     ],
