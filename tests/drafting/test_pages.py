@@ -85,7 +85,9 @@ def test_the_rule_page_sets_each_clause_beside_its_formulas(browser, desk):
     assert any(row.startswith("SB 669, portability") and "Nothing to compute." in row for row in rows)
     assert "price $35,400 to the nearest $100 $35,435.98 $35.98 holds" in rows
     assert any(row.startswith("part_year_interest compound") for row in rows)
-    assert texts(browser, "ins") == ['require vested else "Only a vested officer may buy credit."']
+    requirement, warning = texts(browser, "ins")
+    assert requirement == 'require vested else "Only a vested officer may buy credit."'
+    assert warning.startswith('warn "The officer is given as vested')
     assert statuary.load("pa/sb669").fingerprint in texts(browser, "footer")[0]
     summary, formulas = browser.find_elements("css selector", "table.clauses tbody tr > *")[:2]
     assert summary.rect["y"] == formulas.rect["y"] and summary.rect["x"] < formulas.rect["x"]
