@@ -1,4 +1,7 @@
-"""Pennsylvania SB 669 (2021), worked from the bill as quoted in the IFO's actuarial note of June 7, 2022."""
+"""Pennsylvania SB 669 (2021), worked from the bill as quoted in the IFO's actuarial note of June 7, 2022.
+
+Act 49 of 2024 has the same price.
+"""
 
 from datetime import date
 
@@ -28,6 +31,15 @@ def price(
     average_pay = (exact(pay_year_1) + exact(pay_year_2) + exact(pay_year_3)) / 3
     interest = growth(exact("0.0475"), years_between(entry_date, payment_date))
     return {"price": float(cents(rate * average_pay * exact(years_purchased) * interest))}
+
+
+def price_under_act_49(
+    *, offered=True, credited_elsewhere=False, full_time=True, first_class_city=False, **officer
+):
+    """53 Pa.C.S. 9121 to 9123: the bill's last printing, at the option of any employer but Philadelphia."""
+    if offered and full_time and not first_class_city and not credited_elsewhere:
+        return price(**officer)
+    return None
 
 
 def random_case(rng):
