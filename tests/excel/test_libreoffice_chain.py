@@ -67,7 +67,8 @@ def test_the_starter_prices_each_provision(rounds):
     assert labelled(sheets["MN_356_55"], "price") == 101_889.72
     assert labelled(sheets["PA_ACT49"], "price") == OFFICER_PRICE
     assert labelled(sheets["PA_SB669"], "price") == OFFICER_PRICE
-    assert labelled(sheets["OR_COMBINED_PAYROLL"], "total_due") == 29_280
+    assert labelled(sheets["OR_COMBINED_PAYROLL"], "total_due") == 94_020
+    assert labelled(sheets["OR_INVOICE"], "total_due") == 93_645
     assert "a bill, not law" in labelled(sheets["PA_SB669"], "Reasons and warnings")
 
 
