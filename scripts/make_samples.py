@@ -68,13 +68,18 @@ def oregon_employers(count: int) -> Iterator[Member]:
     random = Random(238)
     for number in range(1, count + 1):
         payroll = _between(random, 50_000, 900_000)
+        rate = _between(random, 8, 26)
+        is_school = number % 3 == 0
         yield {
             "id": f"Sample {number:03}",
-            "period_end": date(2006, 9, 30),
-            "tier12_payroll": f"{payroll:.2f}",
-            "opsrp_general_payroll": f"{payroll * _between(random, 0.1, 0.5):.2f}",
-            "normal_cost_rate": f"{_between(random, 9, 14):.2f}%",
-            "ual_rate": f"{_between(random, -5, 7):.2f}%",
+            "pay_date": date(2026, 12, 18),
+            "tier12_payroll": f"{payroll * _between(random, 0.1, 0.3):.2f}",
+            "opsrp_general_payroll": f"{payroll:.2f}",
+            "opsrp_police_fire_payroll": f"{0 if is_school else payroll * _between(random, 0.1, 0.4):.2f}",
+            "tier12_net_rate": f"{rate + _between(random, 2, 5):.2f}%",
+            "opsrp_general_net_rate": f"{rate:.2f}%",
+            "opsrp_police_fire_net_rate": "" if is_school else f"{rate + _between(random, 4, 6):.2f}%",
+            "school_offset_rate": f"{_between(random, 1, 2) if is_school else 0:.2f}%",
         }
 
 

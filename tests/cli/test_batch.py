@@ -185,7 +185,7 @@ def test_a_template_is_accepted_by_batch_and_never_replaces_a_file(tmp_path, cap
 
 @pytest.mark.parametrize(
     ("rule", "name"),
-    [("mn/356.55", "mn-teachers"), ("pa/act49", "pa-officers"), ("or/combined-payroll", "or-employers")],
+    [("mn/356.55", "mn-teachers"), ("pa/act49", "pa-officers"), ("or/invoice", "or-employers")],
 )
 def test_the_samples_come_from_their_script_and_price_as_they_do_singly(tmp_path, rule, name):
     make_samples.main(tmp_path)

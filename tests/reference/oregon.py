@@ -1,4 +1,4 @@
-"""Oregon PERS employer contributions, worked from the notice on combined-payroll amortization."""
+"""Oregon PERS employer contributions, worked from the combined-payroll notice and the rate summaries."""
 
 from datetime import date
 
@@ -87,3 +87,61 @@ def random_case(rng):
         case["opsrp_police_fire_rate"] = rate(0.08, 0.13)
         case["opsrp_ual_rate"] = rng.choice([0.0, rate(-0.01, 0.02), rate(-0.09, 0)])
     return case
+
+
+# Each payroll's inputs: its amount, net rate, normal cost, health rate and redirect offset.
+PAYROLLS = (
+    ("tier12_payroll", "tier12_net_rate", "normal_cost_rate", "tier12_health_rate", "0.024"),
+    ("opsrp_general_payroll", "opsrp_general_net_rate", "opsrp_general_rate", "opsrp_health_rate", "0.0065"),
+    (
+        "opsrp_police_fire_payroll",
+        "opsrp_police_fire_net_rate",
+        "opsrp_police_fire_rate",
+        "opsrp_health_rate",
+        "0.0065",
+    ),
+)
+
+
+def rate_sheet(case):
+    """For each payroll in 2023-27: its amount, its net rate's name, its pension rate and its health rate."""
+    shared = sum(exact(case[name]) for name in ("ual_rate", "opsrp_ual_rate", "other_ual_rate"))
+    shared -= abs(exact(case["side_account_rate"]))
+    return [
+        (exact(case[payroll]), net, exact(case[normal]) - exact(redirect) + shared, exact(case[health]))
+        for payroll, net, normal, health, redirect in PAYROLLS
+    ]
+
+
+def net_rates(case):
+    return {net: float(max(pension, 0) + health) for _, net, pension, health in rate_sheet(case)}
+
+
+def invoice(case, *, pooled=False):
+    """The exact total, with nothing rounded."""
+    sheet, cut = rate_sheet(case), abs(exact(case["school_offset_rate"]))
+    costs = [payroll * (pension - cut) for payroll, _, pension, _ in sheet]
+    pensions = max(sum(costs), 0) if pooled else sum(max(cost, 0) for cost in costs)
+    return pensions + sum(payroll * health for payroll, _, _, health in sheet)
+
+
+def random_invoice(rng):
+    """Payrolls are whole hundreds and rates whole basis points, so that no way of rounding matters."""
+
+    def rate(low, high):
+        return rng.randint(low, high) / 10_000
+
+    return {
+        "pay_date": random_date(rng, date(2025, 7, 1), date(2027, 6, 30)),
+        **{payroll: 100 * rng.choice([0, *rng.sample(range(50, 9_000), 3)]) for payroll, *_ in PAYROLLS},
+        "normal_cost_rate": rate(1200, 2200),
+        "opsrp_general_rate": rate(900, 1100),
+        "opsrp_police_fire_rate": rate(1400, 1600),
+        "ual_rate": rate(-500, 1500),
+        "opsrp_ual_rate": rate(-100, 300),
+        "other_ual_rate": rate(-300, 300),
+        "side_account_rate": rate(-3000, 3000),
+        "tier12_health_rate": rate(0, 60),
+        "opsrp_health_rate": rate(0, 50),
+        "school_offset_rate": rng.choice([0, rate(-200, 200)]),
+    }
