@@ -1,6 +1,7 @@
 from calendar import monthrange
 from datetime import date
 
+import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -83,3 +84,10 @@ def test_the_nearest_birthday_changes_halfway_through_the_year():
 def test_impossible_dates_are_refused(function, arguments, message):
     with pytest.raises(ValueError, match=message):
         function(*arguments)
+
+
+def test_half_a_day_rounds_up_whatever_the_whole_years():
+    start, years = day("1901-03-01"), np.arange(0, 100, 4) + 0.5 / 365
+    expected = [day(f"{1901 + whole}-03-02") for whole in range(0, 100, 4)]
+    assert [dates.add_years(start, float(each)) for each in years] == expected
+    assert dates.add_years(start, years).tolist() == expected

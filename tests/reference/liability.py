@@ -94,7 +94,7 @@ class Valuation:
             age=age,
             service=credit,
             service_at_lower_rate=min(lower, credit),
-            period_end=None,
+            bought_period_end=None,
         )
 
     def retirement_rate(self, leaver):
@@ -103,7 +103,9 @@ class Valuation:
         # Police and Fire has no tiers, so the entry date alone picks the study's column.
         tier_1 = leaver.entry_date < terms.TIER_2_FROM
         unreduced = benefits.years_to_unreduced(leaver, 0) == 0
-        return study.retirement_rate(self.basis, tier_1, math.floor(leaver.age), leaver.service, unreduced)
+        # The higher rate with 30 years comes of a reduction that only TRA has, which the study puts at 62.
+        credit = leaver.service if leaver.plan == terms.TRA and leaver.age >= 62 else 0
+        return study.retirement_rate(self.basis, tier_1, math.floor(leaver.age), credit, unreduced)
 
     def limit(self, in_2014, age):
         inflation = 1.03 if self.basis == "a" else 1.0275

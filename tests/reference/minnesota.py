@@ -97,12 +97,12 @@ def section_356_551(member, bought, prior_pay, prior_dates):
     """
     wait = years_to_unreduced(member, bought)
     if member.readings["added_annuity"] == "accrual_only":
-        without = accrued_share(member, 0, wait, bought)
+        added = accrued_share(member, bought, wait, 0) - accrued_share(member, 0, wait, 0)
     else:
-        without = payable(member, 0, wait).share
-    additional = (accrued_share(member, bought, wait, bought) - without) * values.high_five(member, wait)
+        added = accrued_share(member, bought, wait, bought) - payable(member, 0, wait).share
+    additional = added * values.high_five(member, wait)
     value = values.present_value(member, bought, wait, additional)
-    if member.readings["retirement_age"] == "most_valuable" and member.law_date >= terms.MOST_VALUABLE_FROM:
+    if member.readings["retire_at"] == "most_valuable" and member.law_date >= terms.MOST_VALUABLE_FROM:
         value = max([value, *early_values(member, bought)])
     minimum = minimum_356_551(member, bought, prior_pay, prior_dates)
     outputs = {
@@ -121,12 +121,8 @@ def price_356_55(*, years_purchased, refund_outstanding=False, **facts):
     return None if refund_outstanding else floats(section_356_55(member, exact(years_purchased))[0])
 
 
-def price_356_551(
-    *, years_purchased, refund_outstanding=False, prior_pay=(), prior_dates=(), accrual_only=None, **facts
-):
-    """The outputs of mn/356.551, or None if ineligible. `accrual_only` sets `added_annuity` from a bool."""
-    if accrual_only is not None:
-        facts["added_annuity"] = "accrual_only" if accrual_only else "against_payable"
+def price_356_551(*, years_purchased, refund_outstanding=False, prior_pay=(), prior_dates=(), **facts):
+    """The outputs of mn/356.551, or None if ineligible."""
     member = member_on(**facts)
     if refund_outstanding and member.law_date >= terms.SECOND_EDITION_FROM:
         return None

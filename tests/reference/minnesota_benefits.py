@@ -15,7 +15,7 @@ READINGS = {
     "added_annuity": ("accrual_only", "against_payable"),
     "tier_1_formula": ("greater_at_any_age", "step_before_65"),
     "other_plan_service": ("also_in_formula", "eligibility_only"),
-    "retirement_age": ("first_unreduced", "most_valuable"),
+    "retire_at": ("first_unreduced", "most_valuable"),
     "minimum_basis": ("current_pay", "period_contributions"),
 }
 
@@ -34,7 +34,7 @@ class Member:
     other_service: Fraction
     salary: Fraction
     service_at_lower_rate: Fraction | None
-    period_end: date | None
+    bought_period_end: date | None
     readings: dict
 
     @property
@@ -76,7 +76,7 @@ def member_on(
     other_service=0,
     service_before_2006=None,
     service_before_2025=None,
-    period_end=None,
+    bought_period_end=None,
     **readings,
 ):
     if plan not in terms.PLANS or purchase_date < terms.FIRST_DAY:
@@ -96,7 +96,7 @@ def member_on(
         other_service=exact(other_service),
         salary=exact(salary),
         service_at_lower_rate=None if at_lower_rate is None else exact(at_lower_rate),
-        period_end=period_end,
+        bought_period_end=bought_period_end,
         readings={name: choices[0] for name, choices in READINGS.items()} | readings,
     )
 
@@ -124,8 +124,8 @@ def years_at_higher_rate(member, bought, wait):
     lower = member.service_at_lower_rate
     if lower is None:
         lower = max(0, member.service - years_between(change, member.day))
-    if member.period_end is not None:
-        lower += max(0, bought - years_between(change, max(change, member.period_end + timedelta(1))))
+    if member.bought_period_end is not None:
+        lower += max(0, bought - years_between(change, max(change, member.bought_period_end + timedelta(1))))
     return max(0, member.service + bought + wait - lower)
 
 

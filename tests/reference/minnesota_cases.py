@@ -118,7 +118,7 @@ def dated_service(rng, case):
         ends = [random_date(rng, earliest, day)]
         if change <= day:
             ends += [change - rng.choice([0, 1]) * DAY, change + rng.randint(0, 1500) * DAY]
-        inputs["period_end"] = min(max(rng.choice(ends), earliest), day)
+        inputs["bought_period_end"] = min(max(rng.choice(ends), earliest), day)
     return inputs
 
 
@@ -173,7 +173,7 @@ def random_prior_pay(rng, case):
     """Pay for each year of the period that a case buys, due at the end of that year."""
     day, years = case["purchase_date"], math.ceil(case["years_purchased"])
     earliest = min(day, anniversary(case["birth_date"], 18 + years))
-    end = case.get("period_end") or random_date(rng, earliest, day)
+    end = case.get("bought_period_end") or random_date(rng, earliest, day)
     return {
         "prior_pay": [rng.randint(500_000, 6_000_000) / 100 for _ in range(years)],
         "prior_dates": [anniversary(end, -back) for back in reversed(range(years))],

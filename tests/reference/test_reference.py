@@ -97,14 +97,14 @@ def test_the_second_edition_adds_the_minimum_and_the_refund_bar():
 
 
 @pytest.mark.parametrize(
-    ("accrual_only", "share_of_salary"),
+    ("reading", "share_of_salary"),
     # Without the purchase: 10 years at 1.2%, 18 at 1.7% and 2 at 1.9%, 84 months before 62.
-    [(True, 5 * 0.019), (False, 5 * 0.019 + (0.12 + 0.306 + 0.038) * 84 * 0.0025)],
+    [("accrual_only", 5 * 0.019), ("against_payable", 5 * 0.019 + (0.12 + 0.306 + 0.038) * 84 * 0.0025)],
 )
-def test_356_551_splits_accrual_at_2006_and_prices_the_reduction_avoided(accrual_only, share_of_salary):
+def test_356_551_splits_accrual_at_2006_and_prices_the_reduction_avoided(reading, share_of_salary):
     case = teacher("1953-07-01", "1978-07-01", "2008-07-01", 30, 62_000, 5)
     annuity = share_of_salary * sum(62_000 / 1.035**back for back in range(5)) / 5
-    result = minnesota.price_356_551(**case, accrual_only=accrual_only)
+    result = minnesota.price_356_551(**case, added_annuity=reading)
     assert result["additional_annuity"] == approx(annuity, abs=1e-6)
     assert result["price"] == approx(annuity * 13.818338, abs=0.02)
 
@@ -140,7 +140,7 @@ def test_tra_factors_at_60_follow_354_44(entered, on, service, factor):
         (("msrs_general", "1961-07-01", "2007-07-01", "2027-07-01", 20), {}, 18 * 1.7 + 2 * 1.9),
         (
             ("msrs_general", "1961-07-01", "2007-07-01", "2027-07-01", 20),
-            {"years_purchased": 3, "period_end": date(2026, 6, 30)},
+            {"years_purchased": 3, "bought_period_end": date(2026, 6, 30)},
             20 * 1.7 + 3 * 1.9,
         ),
         # Halfway from 1.2% a year to 5%.

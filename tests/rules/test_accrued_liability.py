@@ -6,8 +6,8 @@ from datetime import date
 import pytest
 
 import statuary
-from tests.reference import liability, minnesota
-from tests.reference.calendar_years import random_date
+from tests.reference import liability
+from tests.reference.minnesota_cases import random_purchase
 
 TEACHER = {
     "sex": "female",
@@ -27,13 +27,8 @@ def rule():
 
 
 def invented_member(rng):
-    day = random_date(rng, date(1999, 1, 1), date(2033, 1, 1))
-    member = minnesota.random_member(rng, day) | {"plan": "tra"}
+    member = random_purchase(rng, last=date(2033, 1, 1))
     del member["refund_outstanding"]
-    if not 2006 <= day.year <= 2020 and rng.random() < 0.15:
-        member["plan"] = "pera_police_fire"
-    elif rng.random() < 0.2:
-        member["service_before_2006"] = round(member["service"] * rng.random(), 2)
     return member | {
         "sex": rng.choice(["male", "female"]),
         "salary": member["salary"] * rng.choice([1, 1, 1, 6]),
@@ -43,7 +38,7 @@ def invented_member(rng):
 
 def test_one_case_and_a_batch_both_give_the_separately_calculated_answer(rule):
     rng = random.Random(1)
-    members = [invented_member(rng) for _ in range(80)]
+    members = [invented_member(rng) for _ in range(250)]
     batch = rule.batch({name: [each.get(name) for each in members] for name in set().union(*members)})
     for row, member in enumerate(members):
         outputs = rule.calc(**member).outputs
@@ -55,7 +50,7 @@ def test_one_case_and_a_batch_both_give_the_separately_calculated_answer(rule):
 
 def test_the_inputs_are_sex_and_then_those_of_356_55(rule):
     names = [each.name for each in statuary.load("mn/356.55").inputs]
-    assert [each.name for each in rule.inputs][: len(names) + 1] == ["sex", *names]
+    assert [each.name for each in rule.inputs if each.name != "valued_as"] == ["sex", *names]
 
 
 @pytest.mark.parametrize("plan", ["tra", "pera_general", "pera_police_fire", "msrs_general"])

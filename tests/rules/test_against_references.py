@@ -13,6 +13,9 @@ RULES = {
     "pa/sb669": (pennsylvania.random_case, pennsylvania.price),
     "or/combined-payroll": (oregon.random_case, oregon.amounts_due),
 }
+WORKINGS = {
+    "mn/356.551": {"present_value", "minimum_price"}
+}  # the reference gives these, and the rule does not
 
 
 @pytest.mark.parametrize("rule_id", RULES)
@@ -25,7 +28,8 @@ def test_one_case_and_a_batch_both_give_the_reference_answer(rule_id):
     for row, case in enumerate(cases):
         expected, result = reference(**case), rule.calc(**case)
         assert result.status == batch.status[row] == ("ok" if expected else "ineligible"), (case, result)
-        for name, value in (expected or {}).items():
+        for name in (expected or {}).keys() - WORKINGS.get(rule_id, set()):
+            value = expected[name]
             is_rounded = name == "price" or rule_id.startswith("or/")
             assert result.outputs[name] == (
                 value if is_rounded else pytest.approx(value, rel=1e-11, abs=1e-8)

@@ -130,9 +130,11 @@ class Law:
             for ancestor in versions.lineage(current, edition) if edition else ():
                 for author, changes in ancestor.steps:
                     self._rewrite(text, file, author, changes)
+            unamended = set(text)
             for each in amending:
                 if each.effective <= start and not each.change.is_about_versions:
                     self._amend(text, file, each)
+            texts.drop_warnings_about(text, unamended - text.keys())
             if document.kind != "library":
                 self._note(_unmet_needs(file, text))
             periods.append(Period(range(start, stop), edition, text))

@@ -1,7 +1,7 @@
 """The text of one file at one time, and how a change rewrites it. Versions and amendments both use this."""
 
 import re
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterator, Set
 from typing import NamedTuple
 
 from statuary.errors import suggest
@@ -127,3 +127,20 @@ def _displace(text: Text, new: Provision) -> list[Hashable]:
     for key in keys:
         del text[key]
     return keys
+
+
+def drop_warnings_about(text: Text, struck: Set[Hashable]) -> None:
+    """A warning lapses with a name that it uses, so that one added later cannot break a stored amendment."""
+    for key, provision in list(text.items()) if struck else ():
+        statement = provision.statement
+        is_warning = isinstance(statement, syntax.Condition) and statement.kind == "warn"
+        if is_warning and provision.file.document.kind != "amendment" and struck & set(_names_in(statement)):
+            del text[key]
+
+
+def _names_in(part: object) -> Iterator[str]:
+    if isinstance(part, syntax.Name):
+        yield part.text.partition(".")[0]
+    elif isinstance(part, tuple) and not isinstance(part, Span):
+        for each in part:
+            yield from _names_in(each)
