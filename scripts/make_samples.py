@@ -27,20 +27,21 @@ def _shifted(day: date, years: float) -> date:
 def minnesota_teachers(count: int) -> Iterator[Member]:
     random = Random(35655)
     for number in range(1, count + 1):
-        purchase = _shifted(date(2000, 1, 1), _between(random, 0, 3))
+        purchase = _shifted(date(2025, 7, 1), _between(random, 0, 1.45))
         age = _between(random, 32, 62)
         since_entry = _between(random, 4, age - 23)
-        service = max(3.5, since_entry - _between(random, 0.1, 2))
+        service = max(3.5, since_entry - _between(random, 0.1, 0.9))
         years = _between(random, 0.2, 5)
         yield {
             "id": f"Sample {number:03}",
             "region": ("North", "Metro", "Metro", "South")[int(_between(random, 0, 4))],
+            "kind": "out_of_state",
             "plan": "tra",
             "birth_date": _shifted(purchase, -age),
             "entry_date": _shifted(purchase, -since_entry),
             "purchase_date": purchase,
             "service": round(service, 2),
-            "salary": int(round((29_000 + 950 * service) * _between(random, 0.9, 1.2), -1)),
+            "salary": int(round((48_000 + 1_500 * service) * _between(random, 0.9, 1.2), -1)),
             "years_purchased": int(years) + 1 if random.random() < 0.3 else round(years, 2),
             "refund_outstanding": "yes" if number % 17 == 0 else "no",
         }

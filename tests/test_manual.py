@@ -1,6 +1,8 @@
 import re
 import shlex
 import shutil
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -26,6 +28,29 @@ def test_the_readme_commands_run_and_print_what_it_shows(tmp_path, monkeypatch, 
     for command, _, shown in (each.partition("\n") for each in exchanges):
         assert main(shlex.split(command)) == 0, command
         assert capsys.readouterr().out.startswith(shown)
+
+
+@pytest.mark.parametrize("page", ["docs/minnesota.md", "docs/minnesota-2003.md"])
+def test_the_minnesota_commands_print_what_the_page_shows(page, capsys):
+    for block in code(page, "console"):
+        command, _, shown = block.removeprefix("$ statuary ").replace("\\\n", "").partition("\n")
+        assert main(shlex.split(command)) == 0, command
+        assert shown and capsys.readouterr().out.startswith(shown)
+
+
+def test_the_first_command_of_the_readme_prices_a_teacher_and_windows_gets_the_same(tmp_path):
+    """In a copy whose .venv is the one that runs these tests, so that nothing is installed."""
+    (command, _), (windows,) = code("README.md", "sh"), code("README.md", "bat")
+    shutil.copytree(ROOT / "scripts", tmp_path / "scripts")
+    (tmp_path / ".venv").symlink_to(sys.prefix)
+    printed = subprocess.run(
+        command, shell=True, cwd=tmp_path, capture_output=True, text=True, check=True
+    ).stdout
+    amounts = re.findall(
+        r"\$[\d,.]+\d", re.search("The price is .*", (ROOT / "README.md").read_text("utf-8"))[0]
+    )
+    assert len(amounts) == 3 and all(each in printed for each in amounts)
+    assert windows.endswith(command.partition(".sh")[2])
 
 
 def test_the_python_example_runs(capsys):

@@ -17,7 +17,7 @@ from statuary.files import limits, members
 from statuary.rule import Rule
 from tests.files.rules import rows_of, run
 from tests.files.support import workbook
-from tests.writing import write
+from tests.writing import HEAD, write
 
 ROOT = Path(__file__).parents[2]
 MEMBERS = """\
@@ -185,7 +185,7 @@ def test_a_template_is_accepted_by_batch_and_never_replaces_a_file(tmp_path, cap
 
 @pytest.mark.parametrize(
     ("rule", "name"),
-    [("mn/356.55", "mn-teachers"), ("pa/act49", "pa-officers"), ("or/invoice", "or-employers")],
+    [("mn/purchase", "mn-teachers"), ("pa/act49", "pa-officers"), ("or/invoice", "or-employers")],
 )
 def test_the_samples_come_from_their_script_and_price_as_they_do_singly(tmp_path, rule, name):
     make_samples.main(tmp_path)
@@ -230,3 +230,13 @@ def test_a_warning_about_a_member_stands_in_that_members_row(tmp_path, capsys):
     assert notes == ["", "", "", "Warning: Low.", '"Warning: $5,000.00 is high."']
     said = capsys.readouterr().out
     assert said.count("assumed values") == 1 and "lower and upper. (5 rows, each on some" in said
+
+
+def test_warnings_that_differ_only_in_an_amount_make_one_line(tmp_path, capsys):
+    rule = 'input pay: money "Pay"\noutput due = pay\nwarn "It could be {2 * pay}, or $5." when pay > $1\n'
+    write(tmp_path, {"r.rule": HEAD + rule, "m.csv": "pay\n1\n2\n3000\n"})
+    assert (
+        main(["batch", str(tmp_path / "r.rule"), str(tmp_path / "m.csv"), "-o", str(tmp_path / "o.csv")]) == 0
+    )
+    assert "It could be an amount that differs by row, or $5. (2 rows)" in capsys.readouterr().out
+    assert "$6,000.00" in rows_of(tmp_path / "o.csv")[2]["message"]

@@ -1,3 +1,4 @@
+from datetime import date
 from pathlib import Path
 
 import pytest
@@ -5,6 +6,7 @@ import pytest
 import statuary
 from statuary.cli.main import main
 from tests.compatibility.surface import surface
+from tests.reference import minnesota
 
 HERE = Path(__file__).parent
 MEMBER = "plan birth_date entry_date purchase_date service salary years_purchased"
@@ -59,3 +61,33 @@ def test_the_public_surface_has_lost_nothing_and_gained_nothing_unrecorded(monke
 @pytest.mark.parametrize("command", ["check", "test"])
 def test_files_written_in_language_1_still_work(command, capsys):
     assert main([command, "--library", str(HERE / "language_1")]) == 0, capsys.readouterr().out
+
+
+@pytest.mark.parametrize("plan", ["tra", "msrs_general", "pera_police_fire"])
+def test_a_funds_copy_of_a_released_plan_still_prices(plan):
+    member = {
+        "birth_date": date(1955, 2, 10),
+        "entry_date": date(1982, 9, 1),
+        "purchase_date": date(2009, 7, 1),
+    }
+    member |= {"service": 18.4, "salary": 53_250, "years_purchased": 2.37}
+    priced = statuary.load("mn/356.551", library=HERE / "own_plans").calc(plan=f"own_{plan}", **member)
+    assert priced.outputs["price"] == minnesota.price_356_551(plan=plan, **member)["price"]
+
+
+def test_a_stored_amendment_may_strike_what_a_newer_warning_uses(tmp_path):
+    (tmp_path / "two-years.rule").write_text(
+        'language 1\namendment "Two years of pay"\namends "pa/sb669"\n'
+        "  strike pay_year_3\n  replace average_pay = (pay_year_1 + pay_year_2) / 2\n"
+    )
+    officer = {
+        "normal_cost_rate": 0.1,
+        "pay_year_1": 20,
+        "pay_year_2": 30,
+        "years_purchased": 2,
+        "vested": True,
+    }
+    officer |= {"entry_date": "2026-01-01", "payment_date": "2026-01-01"}
+    result = statuary.load("pa/act49", amend=tmp_path / "two-years.rule").calc(**officer)
+    assert result.outputs == {"price": 5}
+    assert any("under $10,000" in each for each in result.warnings)

@@ -122,7 +122,8 @@ def test_where_only_whole_values_have_an_answer_neighbours_are_compared(desk):
 def test_356_55_charges_less_once_a_purchase_moves_retirement_under_65(desk):
     # Age 58 and 14 years of service reach 90 at (90 - 72 - bought) / 2 years on: at 65 with 4 years bought.
     member = "plan=tra birth_date=1945-07-01 entry_date=1988-09-01 purchase_date=2003-07-01 service=14"
-    found = cliffs(desk.run(f"compare mn/356.55 {member} salary=50000 years_purchased=1..5 --json"))
+    member += " salary=50000 years_purchased=1..5 --reading tier_1_formula=step_before_65"
+    found = cliffs(desk.run(f"compare mn/356.55 {member} --json"))
     assert [each[:3] for each in found] == [
         ("fall", "years_purchased", [4, 5]),
         ("jump", "years_purchased", [4, 4.0001]),

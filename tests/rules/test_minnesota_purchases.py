@@ -1,4 +1,4 @@
-"""Who may buy Minnesota credit, which section prices it, and the plans that borrow TRA's basis."""
+"""Who may buy Minnesota credit, which section prices it, and who pays."""
 
 import random
 from functools import cache
@@ -31,6 +31,7 @@ AUTHORITIES = {
     "university": ("354.541", TEACHERS, 2001, 10),
     "parental_leave": ("356.555", [*TEACHERS, *STATEWIDE, *MINNEAPOLIS], 2001, 5),
 }
+TODAY = {"military": ["tra", *STATEWIDE, "state_patrol"], "out_of_state": ["tra", "st_paul_teachers"]}
 BUYER = {"plan": "st_paul_teachers", "purchase_date": "2003-07-01", "service": 3, "years_purchased": 2}
 MEMBER = {"birth_date": "1960-07-01", "entry_date": "1990-07-01", "salary": 50_000}
 ANY_DATE = """language 1
@@ -48,11 +49,12 @@ def bars(**facts):
 
 
 @pytest.mark.parametrize("kind", AUTHORITIES)
-def test_each_authority_covers_its_plans_from_its_session_until_2004(kind):
+def test_each_authority_covers_its_plans_from_its_session_until_its_repeal(kind):
     _, plans, session, _ = AUTHORITIES[kind]
     for plan, year in product(PLANS, range(1998, 2005)):
         began = 2000 if kind == "military" and plan not in TEACHERS else session
-        may_buy = plan in plans and began <= year < 2004
+        ends = 2007 if kind == "military" and plan in CITY else 2004
+        may_buy = plan in plans and began <= year < ends
         assert (not bars(kind=kind, plan=plan, purchase_date=f"{year}-12-01")) == may_buy, (plan, year)
 
 
@@ -73,13 +75,42 @@ def test_a_refusal_cites_every_bar_in_its_own_section_and_no_other(kind):
     assert all(section in clause for clause in clauses)
 
 
-def test_a_refusal_after_the_sunset_says_what_a_fund_can_do():
-    case = BUYER | MEMBER | {"plan": "tra", "purchase_date": "2010-01-01"}
-    result = load("mn/purchase").calc(kind="military", **case)
-    assert result.status == "ineligible"
+@pytest.mark.parametrize("kind", AUTHORITIES)
+def test_today_each_plan_may_buy_or_may_not_or_is_told_that_we_do_not_know(kind):
+    for plan in PLANS:
+        case = BUYER | {"kind": kind, "plan": plan, "purchase_date": "2026-12-21"}
+        result = load("mn/purchase-eligibility").calc(**case)
+        merged = plan in ("duluth_teachers", "minneapolis_teachers")
+        unknown = kind == "parental_leave" or (kind == "military" and plan in MINNEAPOLIS)
+        expected = "ok" if plan in TODAY.get(kind, ()) else "error" if merged or unknown else "ineligible"
+        assert result.status == expected, (plan, result.reasons)
+
+
+@pytest.mark.parametrize(
+    ("kind", "status", "words"),
+    [("maternity", "ineligible", "ended on 2004-05-15"), ("military", "error", "We do not know")],
+)
+def test_with_no_known_authority_the_answer_says_what_a_fund_can_do(kind, status, words):
+    case = (
+        BUYER
+        | MEMBER
+        | {"plan": "pera_general" if kind == "military" else "tra", "purchase_date": "2010-01-01"}
+    )
+    result = load("mn/purchase").calc(kind=kind, **case)
     (reason,) = result.reasons
-    assert "later extensions are not recorded" in reason.message
-    assert "mn/amendments/own-authority" in reason.message
+    assert result.status == status
+    assert words in reason.message and "mn/amendments/own-authority" in reason.message
+
+
+def test_the_cost_of_waiting_is_not_moved_by_an_amendment_that_starts_later(tmp_path):
+    later = 'language 1\namendment "A"\namends "mn/plans/tra", from 2027-07-01\n  replace member_rate = 12%\n'
+    (tmp_path / "later.rule").write_text(later)
+    case = BUYER | MEMBER | {"kind": "out_of_state", "plan": "tra", "purchase_date": "2026-12-21"}
+    case |= {"birth_date": "1990-07-01", "entry_date": "2020-07-01"}
+    amended = statuary.load("mn/purchase", amend=tmp_path / "later.rule").calc(**case)
+    # The minimum, on a raise of 7% after three years: 50,000 x 7% x 17.81% x 2.
+    assert amended.outputs["cost_of_waiting"] == 1_246.70
+    assert amended.outputs == load("mn/purchase").calc(**case).outputs
 
 
 @pytest.mark.parametrize("plan", sorted(set(PLANS) - set(minnesota.PLANS)))
@@ -111,15 +142,12 @@ def test_the_quote_is_the_price_under_the_section_that_governs(tmp_path, invent,
         assert (quoted.status, quoted.outputs.get("price")) == (priced.status, priced.outputs.get("price"))
 
 
-@pytest.mark.parametrize("year", [2004, 2011, 2013, 2016, 2019, 2023])
-def test_a_plan_with_no_recorded_basis_takes_tras_and_says_so(year):
-    # In Tier 1 at 65, and with no service from July 2006, the formulas differ only in the years bought.
-    case = {"birth_date": f"{year - 65}-07-01", "entry_date": "1975-07-01", "purchase_date": f"{year}-07-01"}
-    case |= {"service": 30, "service_before_2006": 30, "salary": 50_000, "years_purchased": 1}
-    tra, pera = (load("mn/356.551").calc(plan=plan, **case) for plan in ("tra", "pera_general"))
-    factors = [each.outputs["price"] / each.outputs["additional_annuity"] for each in (tra, pera)]
-    assert factors[1] == pytest.approx(factors[0], abs=2e-5)  # a cent in the price
-    assert any("assumed" in each and "active_mortality" in each for each in pera.warnings)
+@pytest.mark.parametrize("year", [2004, 2016, 2026])
+def test_a_plan_with_no_recorded_mortality_says_so(year):
+    case = BUYER | MEMBER | {"plan": "pera_general", "purchase_date": f"{year}-07-01"}
+    assert any(
+        "assumed" in each and "active_mortality" in each for each in load("mn/356.551").calc(**case).warnings
+    )
 
 
 def test_an_amendment_to_tras_basis_changes_no_other_plan(tmp_path):

@@ -11,7 +11,7 @@ from tests.reference.minnesota_benefits import READINGS
 from tests.reference.minnesota_cases import random_prior_pay, random_purchase, random_retirement
 
 FIRST_DAY_OF_356_551 = date(2004, 7, 1)
-OTHER_CHOICES = [{name: choices[1]} for name, choices in READINGS.items()]
+OTHER_CHOICES = [{name: choices[1]} for name, choices in READINGS.items() if name != "retire_at"]
 FIRST_RELEASE = {
     "added_annuity": "against_payable",
     "tier_1_formula": "step_before_65",
@@ -48,6 +48,22 @@ def test_the_price_under_356_551(readings):
         cases = [case | random_prior_pay(rng, case) for case in cases]
     rule = statuary.load("mn/356.551", readings=readings)
     assert_agree(rule, cases, lambda **case: minnesota.price_356_551(**case, **readings))
+
+
+def test_the_most_valuable_age_is_found_as_well_as_by_trying_every_birthday():
+    """The rule tries two ages. A Tier 1 member's third, 30 years before the Rule of 90, is left out."""
+    rng, rule = random.Random(2), statuary.load("mn/356.551", readings={"retire_at": "most_valuable"})
+    raised = []
+    for case in (
+        random_purchase(rng, first=date(2019, 1, 1)) | {"refund_outstanding": False} for _ in range(600)
+    ):
+        found, ordinary = rule.calc(**case).outputs["price"], minnesota.price_356_551(**case)["price"]
+        best = minnesota.price_356_551(**case, retire_at="most_valuable")["price"]
+        assert ordinary <= found <= best, case
+        assert found > 0.98 * best or case["entry_date"] < date(1989, 7, 1), case
+        if best > 1.1 * ordinary:
+            raised.append(found == best)
+    assert len(raised) > 20 and sum(raised) > 0.9 * len(raised)
 
 
 def test_the_price_under_356_55_made_permanent():

@@ -1,5 +1,6 @@
 """The count of priced, ineligible and failed rows with which a run ends."""
 
+import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -11,6 +12,7 @@ from statuary.evaluate.results import assumed_names, assumed_warning
 
 _FAILURES_SHOWN = 5
 _WARNINGS_SHOWN = 30
+_AMOUNT = re.compile(r"-?\$[\d,]+\.\d\d\b")  # as a message quotes money
 
 
 def rows(count: int) -> str:
@@ -21,22 +23,26 @@ class Warnings:
     """Each warning once, with its rows. Those about assumed values make one line between them."""
 
     def __init__(self) -> None:
-        self._shown: Counter[str] = Counter()
+        self._shown: Counter[str] = Counter()  # by wording, less the amounts
+        self._wordings: dict[str, str] = {}
         self._assumed: Counter[str] = Counter()
         self._others = 0
 
     def add(self, counts: Mapping[str, int]) -> None:
         for warning, count in counts.items():
+            pattern = _AMOUNT.sub("an amount that differs by row", warning)
             if assumed_names(warning):
                 self._assumed[warning] += count
-            elif warning in self._shown or len(self._shown) < _WARNINGS_SHOWN:
-                self._shown[warning] += count
+            elif pattern in self._shown or len(self._shown) < _WARNINGS_SHOWN:
+                self._shown[pattern] += count
+                if self._wordings.setdefault(pattern, warning) != warning:
+                    self._wordings[pattern] = pattern
             else:  # a warning that quotes each member's own figures would bury the rest
                 self._others += count
 
     @property
     def lines(self) -> list[str]:
-        lines = [f"{warning} ({rows(count)})" for warning, count in self._shown.items()]
+        lines = [f"{self._wordings[pattern]} ({rows(count)})" for pattern, count in self._shown.items()]
         if self._others:
             lines.append(f"... and {self._others:,} more.")
         if self._assumed:

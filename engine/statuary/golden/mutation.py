@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from statuary.errors import StatuaryError
-from statuary.golden.examples import alike, examples_of, run_group
+from statuary.golden.examples import alike, examples_of, graph_for, judge
 from statuary.language import syntax
 from statuary.language.source import Span
 from statuary.law.library import Library, RuleFile, files_under
@@ -44,6 +44,7 @@ class _Group(NamedTuple):
     library: Library  # holds the record of what the group reads
     file: RuleFile
     position: int
+    is_quick: bool = True  # it passes with only the plans that its examples name
 
 
 def mutants(document: syntax.Document) -> list[Mutant]:
@@ -104,31 +105,36 @@ class Trial:
                 for position in range(len(alike(examples_of(file)))):
                     own = Library(folder)
                     self._groups.append(_Group(own, own.open(path), position))
-        self._sound: dict[_Group, bool] = {}
+        self._sound: dict[_Group, _Group | None] = {}
 
     def unnoticed(self, file: RuleFile) -> Iterator[tuple[Mutant, bool]]:
-        """Each change to a file, and whether it slipped past every example."""
+        """Each change to a file, and whether it slipped past every example. An excused one is not tried."""
         groups = sorted(self._groups, key=lambda each: each.file.path != file.path)
         source = file.document.source.text
         for mutant in mutants(file.document):
             draft = {file.path: source[: mutant.span.start] + mutant.text + source[mutant.span.end :]}
-            tried = (each for each in groups if self._reads(each, file.path))
-            noticer = next((each for each in tried if not _passes(Library(self._folder, draft), each)), None)
-            if noticer:  # it is the likeliest to notice the next change too
+            tried = (each for each in groups if not mutant.is_excused and self._notices(each, draft))
+            if noticer := next(tried, None):  # it is the likeliest to notice the next change too
                 groups.insert(0, groups.pop(groups.index(noticer)))
             yield mutant, noticer is None
 
-    def _reads(self, group: _Group, path: Path) -> bool:
-        """Whether a group depends on a file. One that fails already can show nothing."""
+    def _notices(self, group: _Group, draft: dict[Path, str]) -> bool:
+        """A group that fails already, or does not read the file, can show nothing."""
         if group not in self._sound:
-            self._sound[group] = _passes(group.library, group)
-        return self._sound[group] and path in group.library.texts
+            ways = (group, group._replace(is_quick=False))
+            self._sound[group] = next((each for each in ways if _passes(group.library, each)), None)
+        sound = self._sound[group]
+        if sound is None or not draft.keys() & group.library.texts.keys():
+            return False
+        return not _passes(Library(self._folder, draft), sound)
 
 
 def _passes(library: Library, group: _Group) -> bool:
     try:
         file = library.open(group.file.path)
         examples = alike(examples_of(file))[group.position]
+        named = frozenset(value for each in examples for _, value in each.given)
+        graph = graph_for(library, file, examples, trial_plans=named if group.is_quick else None)
     except StatuaryError:
         return False
-    return all(each.passed for each in run_group(library, file, examples))
+    return all(each.passed for each in judge(graph, file, examples))

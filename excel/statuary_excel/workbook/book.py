@@ -24,7 +24,7 @@ from statuary_excel.workbook.stored import Calculator, Values
 from statuary_excel.workbook.table import Member, MemberTable
 from statuary_excel.workbook.terms import BLOCK, NO_VALUE, VALUE
 
-MOST_FORMULAS = 1_000_000  # beyond this a spreadsheet is too slow to use
+MOST_FORMULAS = 5_000_000  # beyond this a spreadsheet is too slow to use
 _MOST_COLUMNS = 16_384
 
 

@@ -5,7 +5,7 @@ from collections.abc import Callable, Hashable, Iterable
 from statuary.check.graph import Node, Op
 from statuary_excel.workbook.lowering import Lowering
 from statuary_excel.workbook.situations import Pieces, gather
-from statuary_excel.workbook.terms import NO, YES, Term, all_of, any_of, choose, if_error
+from statuary_excel.workbook.terms import NO, YES, Term, any_of, choose, if_error
 
 _MOST_WAYS = 4
 
@@ -73,4 +73,5 @@ def _shortened(lowering: Lowering, tests: Pieces, among: int) -> Pieces:
 
 
 def _any(lowering: Lowering, tests: Pieces, among: int) -> Term:
-    return any_of(all_of([lowering.situations.test(where, among), test]) for test, where in tests.items())
+    # IF and not AND, as outside its situations a test may read a step that says "not used".
+    return any_of(choose(lowering.situations.test(where, among), test, NO) for test, where in tests.items())

@@ -11,6 +11,7 @@ from statuary_excel.workbook.book import in_cells
 from tests.excel.workbook.recalculate import assert_agree, recalculate
 from tests.reference import minnesota, oregon, pennsylvania
 from tests.reference.calendar_years import random_date
+from tests.reference.minnesota_cases import random_purchase, random_retirement
 
 EDGES = [
     date(year, 7, 1) for year in (2001, 2004, 2005, 2006, 2011, 2012, 2016, 2017, 2018, 2023, 2024, 2025)
@@ -32,6 +33,11 @@ def any_plan(first, last):
         return case | {"plan": rng.choice(["tra", "pera_general", "pera_police_fire", "msrs_general"])}
 
     return invent
+
+
+def buyer_today(rng):
+    case = random_purchase(rng, first=date(2021, 1, 1))
+    return case | {"kind": rng.choice(["military"] * 3 + ["out_of_state"])}
 
 
 def officer_in_a_town(rng):
@@ -56,14 +62,16 @@ def scenario(rng):
 RULES = {
     "mn/356.55": any_plan(date(1998, 5, 1), date(2004, 8, 1)),
     "mn/356.551": any_plan(date(2004, 5, 1), date(2029, 1, 1)),
+    "mn/purchase": buyer_today,
+    "mn/annuity": random_retirement,
     "pa/sb669": pennsylvania.random_case,
     "pa/act49": officer_in_a_town,
     "or/combined-payroll": oregon.random_case,
     "pa/sb669-cost": scenario,
 }
 READINGS = {
-    "mn/356.55": {"earlier_pay": "never_below_current", "tier_1_formula": "greater_at_any_age"},
-    "mn/356.551": {"added_annuity": "accrual_only", "monthly_payments": "level_within_year"},
+    "mn/356.55": {"earlier_pay": "never_below_current", "tier_1_formula": "step_before_65"},
+    "mn/356.551": {"added_annuity": "against_payable", "monthly_payments": "level_within_year"},
     "pa/sb669": {"part_year_interest": "simple"},
     "or/combined-payroll": {"rounding": "totals_only"},
 }
@@ -76,7 +84,7 @@ def recalculated(tmp_path_factory):
     for job in JOBS:
         name, rng = job.split()[0], random.Random(job)
         rule = statuary.load(name, readings=READINGS[name] if job != name else None)
-        count = 20 if job != name or name == "pa/sb669-cost" else 120
+        count = 20 if job != name else {"pa/sb669-cost": 20, "mn/purchase": 50}.get(name, 120)
         jobs.append((rule, [RULES[name](rng) for _ in range(count)]))
     answers = recalculate(jobs, tmp_path_factory.mktemp("provisions"), stored)
     return {job: (*each, *rest) for job, each, *rest in zip(JOBS, jobs, answers, stored, strict=True)}
