@@ -172,7 +172,8 @@ def completed_months(start, end):
 def annuity(*, retirement_date, average_salary, years_purchased=0, **facts):
     """The outputs of mn/annuity, or None if no annuity can start."""
     member = member_on(purchase_date=retirement_date, salary=average_salary, **facts)
-    member = replace(member, age=Fraction(completed_months(member.birth_date, retirement_date), 12))
+    if years_to_unreduced(member, exact(years_purchased)) > 0:
+        member = replace(member, age=Fraction(completed_months(member.birth_date, retirement_date), 12))
     share, early_factor = payable(member, exact(years_purchased), 0)
     if early_factor is None:
         return None

@@ -201,3 +201,14 @@ def test_the_sample_officers_draw_no_error_or_slip_under_act_49():
     batch = statuary.load("pa/act49").batch(columns)
     assert set(batch.status) == {"ok", "ineligible"}
     assert [each for each in batch.warnings if not STANDING.search(each)] == []
+
+
+def test_an_explanation_leaves_out_the_search_for_slips():
+    officer = {"normal_cost_rate": 0.1, "pay_year_1": 46_000, "pay_year_2": 53_500, "pay_year_3": 61_500}
+    officer |= {
+        "years_purchased": 3,
+        "entry_date": "2009-12-21",
+        "payment_date": "2026-12-21",
+        "vested": True,
+    }
+    assert statuary.load("pa/act49").explain(**officer).steps[-1].name == "price"

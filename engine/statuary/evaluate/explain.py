@@ -66,6 +66,14 @@ class Explainer(CaseEvaluator):
     def say(self, message: Any, case: Case) -> str:
         return super().say(message, case | {_STEPS: {}})
 
+    def _warnings(self, case: Case, status: str) -> list[str]:
+        """What only a warning asks is no step toward the answer."""
+        steps, case[_STEPS] = case[_STEPS], {}
+        try:
+            return super()._warnings(case, status)
+        finally:
+            case[_STEPS] = steps
+
     def explain(self, given: Mapping[str, Any], unreadable: Mapping[str, str]) -> Explanation:
         graph = self.program.graph
         steps: dict[Node, Any] = {}

@@ -145,7 +145,8 @@ class CalculatorSheets:
         """The rule's own steps and, if there is room, its functions and what it asks of other files."""
         cells, steps = self._cells, self._model.lowering.steps
         named = [cell for cell, label in cells.labels.items() if label.role is Role.STEP]
-        named = [cell for cell in named if ", turn " not in cell.data.detail]
+        deciding = self._model.deciding()
+        named = [cell for cell in named if cell in deciding and ", turn " not in cell.data.detail]
         chosen = {cell for cell in named if cell in steps.own and cell not in steps.functions}
         functions = {cell for cell in named if cell in steps.own and cell in steps.functions}
         for more in (_steps_used_by(chosen) - functions, functions):

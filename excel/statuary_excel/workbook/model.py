@@ -70,6 +70,11 @@ class Model(NamedTuple):
         results = [result for _, result in self.results]
         return [*results, self.status, self.message, self.warnings, self.version]
 
+    def deciding(self) -> set[Term]:
+        """What the results and the member's eligibility rest on, as against what only a warning asks."""
+        figures = [self.lowering.term(each.node) for each in self.graph.outputs]
+        return set(in_order([*figures, self.passed]))
+
 
 def model_of(written: Graph, unanswered: Term = NOTHING) -> Model:
     """`unanswered` is what each result shows when the case has no answer."""
@@ -212,7 +217,8 @@ class _Judge:
     def stage(self, stage: Stage, gate: Term, name: str, own_gate: Term | None = None) -> tuple[Term, Term]:
         """The messages of the conditions that fire, and whether any could not be judged."""
         cells: list[Term] = []
-        for condition, fires in self._merged(self._conditions(stage)):
+        merged = self._merged(self._conditions(stage))
+        for condition, fires in self._once_each(merged) if stage is Stage.WARN else merged:
             clause = listed(each.text for each in condition.citations)
             message = _cited(self._lowering.say(condition.message), "" if stage is Stage.WARN else clause)
             # A rule's own warnings are about its figures, and an ineligible member has none.
@@ -242,6 +248,14 @@ class _Judge:
             several = len(pieces) > 1 and lowering.situations.select(gather(pieces, never, -1))
             merged.append((condition, several or next(iter(pieces))))
         return merged
+
+    def _once_each(self, warnings: Iterable[tuple[Condition, Term]]) -> list[tuple[Condition, Term]]:
+        """A file that is used twice warns twice, and the member need hear it only once."""
+        found: dict[Term, tuple[Condition, Term]] = {}
+        for condition, fires in warnings:
+            said = self._lowering.say(condition.message)
+            found[said] = (condition, any_of([found[said][1], fires]) if said in found else fires)
+        return list(found.values())
 
     def fault(self, roots: Sequence[tuple[Node, int]], live: int) -> Term:
         """Why a sound and eligible case has no answer."""

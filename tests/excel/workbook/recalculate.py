@@ -111,5 +111,5 @@ def assert_agree(rule, cases, answers):
                 names = re.sub(r" and \d+ more\.$", "", warning)
                 if "rests on assumed" in warning:
                     names = re.sub(r" and (?=[\w ]+\.$)", ", ", names)
-                assert names in answer.warnings, (case, warning, answer)
+                assert answer.warnings.count(names) == 1, (case, warning, answer)
         assert bool(answer.warnings) <= bool(result.warnings), (case, answer)

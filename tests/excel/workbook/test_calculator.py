@@ -114,6 +114,11 @@ def test_a_member_typed_into_the_calculator_gets_the_engines_answer(books, rule_
     assert {name: values[name] for name in result.outputs} == pytest.approx(result.outputs, rel=1e-11)
 
 
+def test_a_step_that_only_a_warning_needs_is_left_off_the_front_sheet(books):
+    labels = [str(label) for label, _ in shown(books["pa/act49"])]
+    assert [each for each in labels if "average_pay" in each] == ["average_pay"]
+
+
 @pytest.mark.parametrize("slip", SLIPS)
 def test_a_bad_input_or_a_bar_shows_its_reason_and_no_price(books, slip):
     _, status, words = SLIPS[slip]
