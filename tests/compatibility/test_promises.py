@@ -91,3 +91,44 @@ def test_a_stored_amendment_may_strike_what_a_newer_warning_uses(tmp_path):
     result = statuary.load("pa/act49", amend=tmp_path / "two-years.rule").calc(**officer)
     assert result.outputs == {"price": 5}
     assert any("under $10,000" in each for each in result.warnings)
+
+
+VETERAN = {
+    "birth_date": "1962-03-15",
+    "entry_date": "1995-08-25",
+    "purchase_date": "2026-12-21",
+    "service": 28,
+}
+VETERAN |= {"salary": 78_000, "years_purchased": 4}
+ALL_PLANS = ["tra", "msrs_general", "pera_general", "pera_police_fire"]
+
+
+def amended(folder, rule, target, change):
+    (folder / "stored.rule").write_text(f'language 1\namendment "Stored"\namends "{target}"\n  {change}\n')
+    return statuary.load(rule, amend=folder / "stored.rule")
+
+
+@pytest.mark.parametrize(
+    ("target", "change", "plans"),
+    [
+        ("mn/common/assumed-basis", "replace annuity_increase = 0%", ALL_PLANS[1:]),
+        ("mn/common/general", "replace annuity_increase = 0%", ALL_PLANS[1:3]),
+        ("mn/common/coordinated", "replace level_formula(credit: years) = 2% * credit", ALL_PLANS[1:3]),
+        ("mn/common/coordinated", "replace level_reduction(retirement_age: years) = 0%", ALL_PLANS[:3]),
+        ("mn/valuation/assumptions", "replace interest_rate = 8%", ALL_PLANS),
+    ],
+)
+def test_a_stored_amendment_to_a_shared_file_still_reaches_its_plans(tmp_path, target, change, plans):
+    before, after = (
+        statuary.load("mn/accrued-liability"),
+        amended(tmp_path, "mn/accrued-liability", target, change),
+    )
+    for plan in ALL_PLANS:
+        member = VETERAN | {"plan": plan, "sex": "female", "birth_date": "1970-03-15"}
+        assert (after.calc(**member).outputs != before.calc(**member).outputs) == (plan in plans), plan
+
+
+def test_a_stored_amendment_may_strike_the_fee(tmp_path):
+    rule = amended(tmp_path, "mn/purchase-payment", "mn/purchase-payment", "strike [earlier: 4]")
+    result = rule.calc(**VETERAN, plan="tra", employer_pays=False, authority_date="2026-12-01")
+    assert result.status == "ok" and "processing_fee" not in result.outputs

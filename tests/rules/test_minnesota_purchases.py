@@ -81,7 +81,7 @@ def test_today_each_plan_may_buy_or_may_not_or_is_told_that_we_do_not_know(kind)
         case = BUYER | {"kind": kind, "plan": plan, "purchase_date": "2026-12-21"}
         result = load("mn/purchase-eligibility").calc(**case)
         merged = plan in ("duluth_teachers", "minneapolis_teachers")
-        unknown = kind == "parental_leave" or (kind == "military" and plan in MINNEAPOLIS)
+        unknown = kind == "parental_leave" or (kind == "military" and plan in [*MINNEAPOLIS, *CITY])
         expected = "ok" if plan in TODAY.get(kind, ()) else "error" if merged or unknown else "ineligible"
         assert result.status == expected, (plan, result.reasons)
 
