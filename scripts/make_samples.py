@@ -24,10 +24,10 @@ def _shifted(day: date, years: float) -> date:
     return day + timedelta(days=round(years * 365.25))
 
 
-def minnesota_teachers(count: int) -> Iterator[Member]:
+def minnesota_teachers(count: int, first_day: date = date(2025, 7, 1)) -> Iterator[Member]:
     random = Random(35655)
     for number in range(1, count + 1):
-        purchase = _shifted(date(2025, 7, 1), _between(random, 0, 1.45))
+        purchase = _shifted(first_day, _between(random, 0, 1.45))
         age = _between(random, 32, 62)
         since_entry = _between(random, 4, age - 23)
         service = max(3.5, since_entry - _between(random, 0.1, 0.9))

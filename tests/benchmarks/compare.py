@@ -3,8 +3,9 @@
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from scripts.make_samples import minnesota_teachers, write
+from scripts.make_samples import write
 from tests.benchmarks.commands import run
+from tests.benchmarks.members import teachers_of_2000
 
 MEMBERS = 100_000
 GOAL_BATCH_RUNS = 3.0
@@ -23,7 +24,7 @@ def seconds(*arguments: object) -> float:
 def measure() -> list[tuple[str, float, float, str]]:
     with TemporaryDirectory() as folder:
         members, results, note = (Path(folder, name) for name in ("members.csv", "results.csv", "note.html"))
-        write(members, minnesota_teachers(MEMBERS))
+        write(members, teachers_of_2000(MEMBERS))
         batch = seconds("batch", "mn/356.55", members, "-o", results)
         figures = []
         for what, sides in COMPARISONS.items():

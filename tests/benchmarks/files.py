@@ -8,6 +8,7 @@ import xlsxwriter
 
 from scripts.make_samples import minnesota_teachers, write
 from tests.benchmarks.commands import run
+from tests.benchmarks.members import teachers_of_2000
 
 
 def as_staff_save_it(member):
@@ -32,10 +33,12 @@ def measure():
             write(text, members)
             return run("batch", "mn/356.55", text, "-o", Path(folder, "out.csv"))
 
-        few, many = (batch(minnesota_teachers(rows)) for rows in (100_000, 1_000_000))
-        formatted = batch(map(as_staff_save_it, minnesota_teachers(1_000_000)))
-        write_workbook(book, minnesota_teachers(100_000))
+        few, many = (batch(teachers_of_2000(rows)) for rows in (100_000, 1_000_000))
+        formatted = batch(map(as_staff_save_it, teachers_of_2000(1_000_000)))
+        write_workbook(book, teachers_of_2000(100_000))
         workbook = run("batch", "mn/356.55", book, "-o", Path(folder, "out.xlsx"))
+        write(text, minnesota_teachers(10_000))
+        quotes = run("batch", "mn/purchase", text, "-o", Path(folder, "out.csv"))
     return [
         ("A million CSV rows through 356.55", many.seconds, 15, "s"),
         ("  written like $46,000.00 and 7/1/2002", formatted.seconds, 15, "s"),
@@ -43,4 +46,5 @@ def measure():
         ("  memory, over that for 100,000 rows", many.megabytes / few.megabytes, 1.25, "x"),
         ("  time a row, over that for 100,000 rows", many.seconds / few.seconds / 10, 1.25, "x"),
         ("100,000 rows from .xlsx to .xlsx", workbook.seconds, 60, "s"),
+        ("10,000 of today's teachers through mn/purchase", quotes.seconds, None, "s"),
     ]

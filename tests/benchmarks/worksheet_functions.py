@@ -6,8 +6,8 @@ The figures are processor time in xlwings' CallUDF and below. Excel's own share,
 from datetime import date, datetime
 from tempfile import TemporaryDirectory
 
-from scripts.make_samples import minnesota_teachers
 from statuary import load
+from tests.benchmarks.members import teachers_of_2000
 from tests.excel.rig.client import BRIDGE, STOCK, Xlwings, environment
 
 MEMBERS = 10_000
@@ -22,7 +22,7 @@ def as_a_cell(value):
 
 
 def measure() -> list[tuple[str, float, float, str]]:
-    rows = [[as_a_cell(member[name]) for name in INPUTS] for member in minnesota_teachers(MEMBERS)]
+    rows = [[as_a_cell(member[name]) for name in INPUTS] for member in teachers_of_2000(MEMBERS)]
     columns = [[[value] for value in column] for column in zip(*rows, strict=True)]
     figures = []
     for path, module, function, sent in (

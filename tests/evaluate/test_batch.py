@@ -6,6 +6,7 @@ import pytest
 
 import statuary
 import statuary.rule
+from tests.writing import answers, rule_from
 
 OFFICER = {
     "normal_cost_rate": 0.1,
@@ -65,3 +66,20 @@ def test_a_bare_number_is_not_taken_for_a_percentage(bill, rate):
 
 def test_the_docstring_example_runs():
     assert doctest.testmod(statuary.rule) == (0, 3)
+
+
+def test_a_warning_that_quotes_figures_reads_the_same_in_a_batch(tmp_path):
+    body = """
+    input pay: money "Pay"
+    input years: years "Years"
+    input day: date "Day"
+    output due = pay
+    warn "{pay / years} a year for {years}, at {5%}." when pay > $1
+    warn "{pay / years} a year for {years}, at {5%}." when pay > $10
+    warn "Paid on {day}." when pay > $100
+    warn "Small." when pay < $20
+    """
+    cases = [{"pay": pay, "years": years, "day": "2026-01-02"} for pay in (1, 15, 300) for years in (0, 2.5)]
+    results = answers(rule_from(tmp_path, body), cases)
+    assert results[2].warnings == ["an unknown value a year for 0, at 5%.", "Small."]
+    assert results[3].warnings == ["$6.00 a year for 2.5, at 5%.", "Small."]

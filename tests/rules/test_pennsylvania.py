@@ -30,7 +30,7 @@ SCENARIO = {"plan": "pittsburgh", "hire_age": 33, "purchase_age": 50, "years_pur
 TODAY = {"payment_date": date(2026, 12, 21)}
 # Scenario 3, calculated separately on the note's basis. The note prints $70,000.
 ACTUARIAL_COST = 70_055.30
-STANDING = re.compile("a bill, not law|is recorded through|rests on assumed|whatever the year of hire")
+STANDING = re.compile("higher cap|a bill, not law|is recorded through|rests on assumed|whatever the year")
 
 
 def slips(result):

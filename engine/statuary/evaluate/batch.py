@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy import ndarray
 
-from statuary.check.graph import Input, Output, Stage, quoted_nodes
+from statuary.check.graph import Input, Message, Output, Stage, quoted_nodes
 from statuary.evaluate.columns import Block, harmless, in_column, joined
 from statuary.evaluate.one_case import CaseEvaluator
 from statuary.evaluate.program import FAULT
@@ -19,7 +19,7 @@ from statuary.functions.lists import Lists
 from statuary.values.columns import Column
 from statuary.values.dates import UNIX_EPOCH
 from statuary.values.kinds import NUMERIC, Kind, Type
-from statuary.values.showing import to_python
+from statuary.values.showing import show, to_python
 
 # Large enough to spread Python's overhead, and small enough to stay in the processor's cache.
 BLOCK_ROWS = 32_000
@@ -36,6 +36,35 @@ def run(
     return batch.result()
 
 
+class _Quoting:
+    """A message with a column for each figure that it quotes."""
+
+    def __init__(self, parts: list[str | tuple[Type, ndarray[Any, Any]]]) -> None:
+        self.parts = parts
+
+    def text(self, row: int) -> str:
+        return "".join(
+            part if isinstance(part, str) else show(part[0], part[1].item(row)) for part in self.parts
+        )
+
+
+Wording = str | _Quoting
+
+
+def _wording(block: Block, message: Message) -> tuple[Wording, Any]:
+    """A warning's words, and the rows for which they are whole. The rest are worked out singly."""
+    quoted = quoted_nodes(message)
+    if not quoted:
+        return "".join(map(str, message)), True
+    if any(node.type.kind not in NUMERIC for node in quoted):
+        return _Quoting([]), False
+    worked = {node: block.work(node) for node in quoted}
+    # Copies, as the caller may reuse a column that is quoted.
+    columns = {node: (node.type, np.full(block.rows, value, float)) for node, (value, _) in worked.items()}
+    wording = _Quoting([part if isinstance(part, str) else columns[part] for part in message])
+    return wording, np.logical_not(_any_of([_faulty(bits) for _, bits in worked.values()]))
+
+
 class _Batch:
     def __init__(
         self, single: CaseEvaluator, columns: Mapping[str, Column], same: Mapping[str, Any], rows: int
@@ -48,11 +77,11 @@ class _Batch:
         self.rows = rows
         self.failed = np.zeros(rows, bool)
         self.ineligible = np.zeros(rows, bool)
-        self.warned_singly = np.zeros(rows, bool)  # their warnings quote values, or follow a fault
+        self.warned_singly = np.zeros(rows, bool)  # their warnings quote more than figures, or follow a fault
         self.warnings: Counter[str] = Counter()
         self.barred_by = [np.zeros(0, np.int64)]
         self.resting: list[tuple[Any, Any]] = []
-        self.cautioned: list[tuple[str, int, Any]] = []  # a rule's own warning, a block's start, and its rows
+        self.cautioned: list[tuple[Wording, int, Any]] = []  # a rule's own, its block's start, and its rows
         self.values = {
             each.name: np.empty(rows, _stored_as(each.type)) for each in self.program.graph.outputs
         }
@@ -105,18 +134,20 @@ class _Batch:
         bits = joined(bits, block.bits_where(ineligible, 0, answer_bits))
         failed |= _faulty(bits) & ~singly
 
-        texts: dict[Any, Any] = {}
+        texts: dict[Wording, Any] = {}
         for condition, fires in warned:
-            if fires is not False and quoted_nodes(condition.message):
-                singly |= fires & ~failed
-            elif fires is not False:
-                texts[condition.message] = texts.get(condition.message, False) | fires
+            if fires is False or not np.any(fires):
+                continue
+            wording, is_worded = _wording(block, condition.message)
+            singly |= fires & ~failed & np.logical_not(is_worded)
+            texts[wording] = texts.get(wording, False) | fires
         counted = ~(failed | singly)
-        for message, fires in texts.items():
-            text, here = "".join(message), fires & counted
-            self.warnings[text] += (count := int(np.count_nonzero(here)))
-            if count and text not in self.program.standing_warnings:
-                self.cautioned.append((text, rows.start, here))
+        for wording, fires in texts.items():
+            here = fires & counted
+            if isinstance(wording, str):
+                self.warnings[wording] += int(np.count_nonzero(here))
+            if wording not in self.program.standing_warnings:
+                self.cautioned.append((wording, rows.start, here))
         self.resting.append((bits, counted))
 
     def _judge(self, block: Block, stage: Stage, bits: Any) -> tuple[list[Any], Any]:
@@ -227,9 +258,22 @@ class _Words:
             for each, count in zip(distinct.tolist(), counts.tolist(), strict=True):
                 if each:
                     warnings[self.single.program.assumed_warning(each)] += count
-        for own in self._singly.values():
+        for own in (*self._singly.values(), *self._quoting().values()):
             warnings.update(own)
         return +warnings
+
+    def _quoting(self) -> dict[int, list[str]]:
+        return self._said([each for each in self.cautioned if not isinstance(each[0], str)])
+
+    @staticmethod
+    def _said(cautioned: list[tuple[Wording, int, Any]]) -> dict[int, list[str]]:
+        said: dict[int, list[str]] = {}
+        for wording, start, here in cautioned:
+            for row in np.flatnonzero(here).tolist():
+                text = wording if isinstance(wording, str) else wording.text(row)
+                if text not in (own := said.setdefault(start + row, [])):
+                    own.append(text)
+        return said
 
     @cached_property
     def _singly(self) -> dict[int, list[str]]:
@@ -239,10 +283,7 @@ class _Words:
 
     def cautions(self) -> dict[int, list[str]]:
         """By row, the warnings that rule files state. The rest are about the law, and not the member."""
-        cautions: dict[int, list[str]] = {}
-        for text, start, here in self.cautioned:
-            for row in np.flatnonzero(here).tolist():
-                cautions.setdefault(start + row, []).append(text)
+        cautions = self._said(self.cautioned)
         standing = self.single.program.standing_warnings
         for row, warnings in self._singly.items():
             if stated := [each for each in warnings if each not in standing and not assumed_names(each)]:

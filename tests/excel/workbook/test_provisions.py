@@ -105,7 +105,10 @@ def test_the_values_stored_for_protected_view_are_those_that_a_spreadsheet_gives
     *_, answers, stored = recalculated[job]
     for ours, theirs in zip(stored, answers, strict=True):
         assert ours._replace(outputs={}) == theirs._replace(outputs={})
-        assert ours.outputs == pytest.approx(theirs.outputs, rel=1e-11)
+        assert ours.outputs == {
+            name: value if isinstance(value, str) else pytest.approx(value, rel=1e-11)
+            for name, value in theirs.outputs.items()
+        }
 
 
 def test_a_date_outside_the_law_gives_the_engines_reason(recalculated):
