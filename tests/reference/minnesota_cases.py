@@ -5,7 +5,6 @@ from datetime import date, timedelta
 
 from tests.reference import minnesota_terms as terms
 from tests.reference.calendar_years import anniversary, exact, random_date, years_between
-from tests.reference.minnesota_benefits import READINGS
 from tests.reference.minnesota_terms import FIRST_DAY, LAST_DAY, MSRS, PLANS, TIER_2_FROM, TRA
 
 DAY = timedelta(1)
@@ -155,18 +154,6 @@ def random_retirement(rng):
     del case["refund_outstanding"]
     case["retirement_date"], case["average_salary"] = case.pop("purchase_date"), case.pop("salary")
     return case
-
-
-def random_factor_case(rng):
-    case = random_purchase(rng)
-    del case["refund_outstanding"]
-    youngest = max(50, math.ceil(years_between(case["birth_date"], case["purchase_date"])))
-    return case | {"at_age": rng.randint(youngest, max(youngest, 67)) + rng.choice([0.0, 0.0, 0.25, 0.6])}
-
-
-def random_readings(rng):
-    """A choice for every reading. `period_contributions` needs `random_prior_pay` as well."""
-    return {name: rng.choice(choices) for name, choices in READINGS.items()}
 
 
 def random_prior_pay(rng, case):

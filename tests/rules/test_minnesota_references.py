@@ -9,6 +9,7 @@ import statuary
 from tests.reference import minnesota
 from tests.reference.minnesota_benefits import READINGS
 from tests.reference.minnesota_cases import random_prior_pay, random_purchase, random_retirement
+from tests.rules.agreement import assert_agree
 
 FIRST_DAY_OF_356_551 = date(2004, 7, 1)
 OTHER_CHOICES = [{name: choices[1]} for name, choices in READINGS.items() if name != "retire_at"]
@@ -17,7 +18,6 @@ FIRST_RELEASE = {
     "tier_1_formula": "step_before_65",
     "other_plan_service": "eligibility_only",
 }
-EXACT = ("price", "monthly_annuity", "monthly_with", "monthly_without", "cost_of_waiting", "minimum_applies")
 ANY_AUTHORITY = """language 1
 amendment "Parental leave on any date, for anyone"
 amends "mn/purchase-eligibility"
@@ -26,18 +26,6 @@ amends "mn/purchase-eligibility"
   replace stated_vesting_years = 0
   strike [parental.cap]
 """
-
-
-def assert_agree(rule, cases, reference, **fixed):
-    """One case and a batch both give what the reference does."""
-    batch = rule.batch({name: [case.get(name) for case in cases] for name in set().union(*cases)} | fixed)
-    for row, case in enumerate(cases):
-        expected, result = reference(**case), rule.calc(**case, **fixed)
-        assert result.status == batch.status[row] == ("ok" if expected else "ineligible"), (case, result)
-        for name in set(expected or ()) & set(result.outputs):
-            wanted = expected[name] if name in EXACT else pytest.approx(expected[name], rel=1e-11, abs=1e-8)
-            assert result.outputs[name] == wanted, (name, case)
-            assert batch.outputs[name][row] == result.outputs[name], (name, case)
 
 
 @pytest.mark.parametrize("readings", [{}, FIRST_RELEASE, *OTHER_CHOICES], ids=str)

@@ -16,9 +16,9 @@ from statuary.actuarial.columns import TOLERANCE, Answer, Column, Index, Numbers
 FIRST_YEAR, LAST_YEAR = 1900, 2299
 FIRST_DAY = date(FIRST_YEAR, 1, 1).toordinal()
 LAST_DAY = date(LAST_YEAR, 12, 31).toordinal()
+HALF_DAY = 0.5 + TOLERANCE  # so that half a day rounds up, whatever binary fractions lose
 
 _YEARS = LAST_YEAR - FIRST_YEAR + 1
-_HALF = 0.5 + TOLERANCE  # so that half a day rounds up, whatever binary fractions lose
 _DAYS = LAST_DAY - FIRST_DAY + 1
 _SLOTS = 12 * 31  # every year gets the same slots, so that anniversaries are evenly spaced
 _OUT_OF_RANGE = f"a date must be a whole day from {FIRST_YEAR}-01-01 to {LAST_YEAR}-12-31"
@@ -133,7 +133,7 @@ def add_years(day: Numbers, years: Numbers) -> Answer:
     # The calendar repeats every 400 years, which supplies the anniversary just before FIRST_DAY.
     cycles, month = divmod(month + 12 * floor(years), 12 * _YEARS)
     last = _day_in(month, days)
-    part = floor((years - floor(years)) * (_day_in(month + 12, days) - last) + _HALF)
+    part = floor((years - floor(years)) * (_day_in(month + 12, days) - last) + HALF_DAY)
     return _checked(last + part + cycles * _DAYS)
 
 
@@ -146,7 +146,7 @@ def _add_years_columns(day: Numbers, years: Numbers) -> Column:
     slot = slot - cycles * (_SLOTS * _YEARS)
     days = _calendar().day
     last = days.take(slot)
-    result = last + np.floor((safe - whole) * (days[_SLOTS:].take(slot) - last) + _HALF) + cycles * _DAYS
+    result = last + np.floor((safe - whole) * (days[_SLOTS:].take(slot) - last) + HALF_DAY) + cycles * _DAYS
     return only_where(valid & (safe == years) & (result >= FIRST_DAY) & (result <= LAST_DAY), result)
 
 

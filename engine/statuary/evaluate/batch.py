@@ -1,4 +1,4 @@
-"""Answers many cases, block by block. Words (reasons and warnings) come from the evaluator of one case."""
+"""Answers many cases, block by block. Reasons come from the evaluator of one case."""
 
 from collections import Counter
 from collections.abc import Iterator, Mapping
@@ -9,17 +9,18 @@ from typing import Any
 import numpy as np
 from numpy import ndarray
 
-from statuary.check.graph import Input, Message, Output, Stage, quoted_nodes
+from statuary.check.graph import Input, Output, Stage, quoted_nodes
 from statuary.evaluate.columns import Block, harmless, in_column, joined
 from statuary.evaluate.one_case import CaseEvaluator
 from statuary.evaluate.program import FAULT
 from statuary.evaluate.results import BatchResult, Result, assumed_names, message_of
+from statuary.evaluate.wording import Caution, Quoting, Wording, by_row, can_be_worded, wording_of
 from statuary.functions.declaration import choice_code
 from statuary.functions.lists import Lists
 from statuary.values.columns import Column
 from statuary.values.dates import UNIX_EPOCH
 from statuary.values.kinds import NUMERIC, Kind, Type
-from statuary.values.showing import show, to_python
+from statuary.values.showing import to_python
 
 # Large enough to spread Python's overhead, and small enough to stay in the processor's cache.
 BLOCK_ROWS = 32_000
@@ -34,35 +35,6 @@ def run(
         for start in range(0, rows, BLOCK_ROWS):
             batch.answer(slice(start, min(start + BLOCK_ROWS, rows)))
     return batch.result()
-
-
-class _Quoting:
-    """A message with a column for each figure that it quotes."""
-
-    def __init__(self, parts: list[str | tuple[Type, ndarray[Any, Any]]]) -> None:
-        self.parts = parts
-
-    def text(self, row: int) -> str:
-        return "".join(
-            part if isinstance(part, str) else show(part[0], part[1].item(row)) for part in self.parts
-        )
-
-
-Wording = str | _Quoting
-
-
-def _wording(block: Block, message: Message) -> tuple[Wording, Any]:
-    """A warning's words, and the rows for which they are whole. The rest are worked out singly."""
-    quoted = quoted_nodes(message)
-    if not quoted:
-        return "".join(map(str, message)), True
-    if any(node.type.kind not in NUMERIC for node in quoted):
-        return _Quoting([]), False
-    worked = {node: block.work(node) for node in quoted}
-    # Copies, as the caller may reuse a column that is quoted.
-    columns = {node: (node.type, np.full(block.rows, value, float)) for node, (value, _) in worked.items()}
-    wording = _Quoting([part if isinstance(part, str) else columns[part] for part in message])
-    return wording, np.logical_not(_any_of([_faulty(bits) for _, bits in worked.values()]))
 
 
 class _Batch:
@@ -81,7 +53,7 @@ class _Batch:
         self.warnings: Counter[str] = Counter()
         self.barred_by = [np.zeros(0, np.int64)]
         self.resting: list[tuple[Any, Any]] = []
-        self.cautioned: list[tuple[Wording, int, Any]] = []  # a rule's own, its block's start, and its rows
+        self.cautioned: list[Caution] = []
         self.values = {
             each.name: np.empty(rows, _stored_as(each.type)) for each in self.program.graph.outputs
         }
@@ -138,8 +110,11 @@ class _Batch:
         for condition, fires in warned:
             if fires is False or not np.any(fires):
                 continue
-            wording, is_worded = _wording(block, condition.message)
-            singly |= fires & ~failed & np.logical_not(is_worded)
+            if not can_be_worded(condition.message):
+                singly |= fires & ~failed
+                continue
+            wording, quoted_bits = wording_of(block, condition.message)
+            singly |= fires & ~failed & _faulty(quoted_bits)
             texts[wording] = texts.get(wording, False) | fires
         counted = ~(failed | singly)
         for wording, fires in texts.items():
@@ -258,22 +233,10 @@ class _Words:
             for each, count in zip(distinct.tolist(), counts.tolist(), strict=True):
                 if each:
                     warnings[self.single.program.assumed_warning(each)] += count
-        for own in (*self._singly.values(), *self._quoting().values()):
+        quoting = by_row(each for each in self.cautioned if isinstance(each[0], Quoting))
+        for own in (*self._singly.values(), *quoting.values()):
             warnings.update(own)
         return +warnings
-
-    def _quoting(self) -> dict[int, list[str]]:
-        return self._said([each for each in self.cautioned if not isinstance(each[0], str)])
-
-    @staticmethod
-    def _said(cautioned: list[tuple[Wording, int, Any]]) -> dict[int, list[str]]:
-        said: dict[int, list[str]] = {}
-        for wording, start, here in cautioned:
-            for row in np.flatnonzero(here).tolist():
-                text = wording if isinstance(wording, str) else wording.text(row)
-                if text not in (own := said.setdefault(start + row, [])):
-                    own.append(text)
-        return said
 
     @cached_property
     def _singly(self) -> dict[int, list[str]]:
@@ -283,7 +246,7 @@ class _Words:
 
     def cautions(self) -> dict[int, list[str]]:
         """By row, the warnings that rule files state. The rest are about the law, and not the member."""
-        cautions = self._said(self.cautioned)
+        cautions = by_row(self.cautioned)
         standing = self.single.program.standing_warnings
         for row, warnings in self._singly.items():
             if stated := [each for each in warnings if each not in standing and not assumed_names(each)]:

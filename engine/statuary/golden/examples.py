@@ -61,6 +61,11 @@ def alike(examples: Iterable[syntax.Example]) -> list[list[syntax.Example]]:
     return list(groups.values())
 
 
+def plans_named(group: Iterable[syntax.Example]) -> frozenset[str]:
+    """For a quick trial. Any value given may be a plan's name, and the rest do no harm."""
+    return frozenset(value for each in group for _, value in each.given)
+
+
 def graph_for(
     library: Library,
     file: RuleFile,

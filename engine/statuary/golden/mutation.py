@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from statuary.errors import StatuaryError
-from statuary.golden.examples import alike, examples_of, graph_for, judge
+from statuary.golden.examples import alike, examples_of, graph_for, judge, plans_named
 from statuary.language import syntax
 from statuary.language.source import Span
 from statuary.law.library import Library, RuleFile, files_under
@@ -133,8 +133,9 @@ def _passes(library: Library, group: _Group) -> bool:
     try:
         file = library.open(group.file.path)
         examples = alike(examples_of(file))[group.position]
-        named = frozenset(value for each in examples for _, value in each.given)
-        graph = graph_for(library, file, examples, trial_plans=named if group.is_quick else None)
+        graph = graph_for(
+            library, file, examples, trial_plans=plans_named(examples) if group.is_quick else None
+        )
     except StatuaryError:
         return False
     return all(each.passed for each in judge(graph, file, examples))

@@ -1,7 +1,6 @@
 """Dates by anniversaries. EDATE, like the engine, moves a day that a month lacks to its last."""
 
-from statuary.actuarial.columns import TOLERANCE
-from statuary.actuarial.dates import FIRST_YEAR, LAST_YEAR
+from statuary.actuarial.dates import FIRST_YEAR, HALF_DAY, LAST_YEAR
 from statuary.values.kinds import Kind
 from statuary_excel.workbook.arguments import Form, Site, only_if
 from statuary_excel.workbook.terms import (
@@ -52,7 +51,7 @@ def _add_years(site: Site, day: Term, years: Term) -> Term:
     if years - whole is ZERO:
         return _is_date(last)
     days = call("EDATE", day, 12 * whole + 12) - last
-    return _is_date(last + whole_part((years - whole) * days + (0.5 + TOLERANCE)))
+    return _is_date(last + whole_part((years - whole) * days + HALF_DAY))
 
 
 def _add_months(site: Site, day: Term, months: Term) -> Term:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from statuary.errors import StatuaryError
 from statuary.evaluate.results import ERROR
-from statuary.golden.examples import Finding, Outcome, alike, examples_of, graph_for, judge
+from statuary.golden.examples import Finding, Outcome, alike, examples_of, graph_for, judge, plans_named
 from statuary.language import syntax
 from statuary.language.source import RuleError
 from statuary.law.library import Library, RuleFile
@@ -110,8 +110,7 @@ class _Trial(NamedTuple):
         self, file: RuleFile, group: Sequence[syntax.Example], amendments: Sequence[RuleFile]
     ) -> list[Outcome]:
         """Most of a rule's size is its plans, so only those that the examples name are built at first."""
-        named = frozenset(value for each in group for _, value in each.given)
-        outcomes = self._run(file, group, amendments, named)
+        outcomes = self._run(file, group, amendments, plans_named(group))
         misses = (each.found for outcome in outcomes for each in outcome.findings if not each.passed)
         if any(each.startswith(f"{ERROR}: ") for each in misses):  # perhaps for want of another plan
             return self._run(file, group, amendments, frozenset())
