@@ -6,11 +6,11 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from statuary.check.build import Choices, build
-from statuary.check.graph import Graph
 from statuary.errors import StatuaryError, listed, nearest, suggest
 from statuary.evaluate.one_case import Case, CaseEvaluator
 from statuary.evaluate.program import Program
 from statuary.evaluate.results import BatchResult, Result
+from statuary.graph.nodes import Graph
 from statuary.law.in_force import Law
 from statuary.law.library import Library
 from statuary.values.kinds import DATE

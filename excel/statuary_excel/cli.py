@@ -10,7 +10,7 @@ from statuary.errors import StatuaryError, listed, suggest
 _COMMANDS = {
     "setup": ("add_in.setup", "Set up the worksheet functions, and write a starter workbook."),
     "doctor": ("add_in.doctor", "Find out why the worksheet functions do not work."),
-    "workbook": ("workbook.command", "Write a rule as a workbook of live formulas, with no macros."),
+    "workbook": ("sheets.command", "Write a rule as a workbook of live formulas, with no macros."),
 }
 
 

@@ -6,8 +6,8 @@ from pathlib import Path
 import pytest
 
 import statuary
+from statuary.drafting.redline import Redline
 from statuary.files import members
-from statuary.reports.drafting.redline import Redline
 
 SAMPLES = Path(__file__).parents[2] / "samples"
 COUNTS = ("higher", "lower", "unchanged", "newly_eligible", "newly_ineligible", "errors")

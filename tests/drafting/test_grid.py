@@ -1,8 +1,8 @@
 import pytest
 
-from statuary.check.graph import Input
+from statuary.drafting.grid import read_grid
 from statuary.errors import StatuaryError
-from statuary.reports.drafting.grid import read_grid
+from statuary.graph.nodes import Input
 from statuary.values.kinds import DATE, MONEY, RATE, YEARS, YES_NO, Kind, Type
 
 

@@ -2,9 +2,9 @@
 
 from typing import TYPE_CHECKING
 
-from statuary.check.graph import Message, Node
 from statuary.check.instances import ALWAYS, Instance, Scope
 from statuary.errors import listed
+from statuary.graph.nodes import Message, Node
 from statuary.language import syntax
 from statuary.language.source import Span, problem
 from statuary.law.in_force import Timeline

@@ -7,12 +7,12 @@ from typing import NamedTuple
 
 from statuary import limits
 from statuary.check import conditions, loops
-from statuary.check.graph import Condition, Graph, Input, Node, Op, Output, Stage, walk
 from statuary.check.inputs import missing_message
 from statuary.check.instances import Instance, Key, Scope
 from statuary.check.names import Checker
 from statuary.check.nodes import fits, known_value
 from statuary.errors import StatuaryError, listed, suggest
+from statuary.graph.nodes import Condition, Graph, Input, Node, Op, Output, Stage, walk
 from statuary.language import syntax
 from statuary.language.source import Diagnostic, RuleError, Span, TooLarge, problem
 from statuary.law.in_force import Law

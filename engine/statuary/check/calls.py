@@ -5,12 +5,12 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from statuary.check import applicability, inputs, loops, references, table_files
-from statuary.check.graph import Node
 from statuary.check.instances import Scope
 from statuary.errors import listed, suggest
 from statuary.functions import FUNCTIONS
 from statuary.functions.declaration import REQUIRED, Function, Parameter
 from statuary.functions.tables import LOOK_UP
+from statuary.graph.nodes import Node
 from statuary.language import syntax
 from statuary.language.source import Span, problem
 from statuary.values.kinds import IMPROVEMENT, MORTALITY, NUMBER, TEXT, Kind, Type

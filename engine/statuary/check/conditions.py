@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 
 from statuary.check import applicability, formulas, inputs
-from statuary.check.graph import Assumption, Condition, Node, Op, Stage
 from statuary.check.instances import Instance, Scope
 from statuary.check.names import Checker
 from statuary.errors import suggest
+from statuary.graph.nodes import Assumption, Condition, Node, Op, Stage
 from statuary.language import syntax
 from statuary.language.source import Span, problem
 from statuary.law.text import Provision

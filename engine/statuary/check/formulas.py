@@ -6,11 +6,11 @@ from itertools import pairwise
 from typing import TYPE_CHECKING
 
 from statuary.check import calls, loops, references, table_files
-from statuary.check.graph import Assumption, Message, Node, Op
 from statuary.check.instances import Scope, Supposition
 from statuary.check.nodes import Reported
 from statuary.errors import listed, suggest
 from statuary.functions.tables import LOOK_UP
+from statuary.graph.nodes import Assumption, Message, Node, Op
 from statuary.language import syntax
 from statuary.language.source import Span, problem
 from statuary.values.kinds import NUMBER, OPAQUE, ORDERED, YES_NO, Kind, Type

@@ -4,10 +4,10 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING, NamedTuple
 
 from statuary.check import applicability, loops
-from statuary.check.graph import Bound, Condition, Input, Node, Op, Stage
 from statuary.check.instances import Instance, Scope
 from statuary.check.nodes import fits
 from statuary.errors import listed
+from statuary.graph.nodes import Bound, Condition, Input, Node, Op, Stage
 from statuary.language import syntax
 from statuary.language.source import Span, problem
 from statuary.values.kinds import DATE, OPAQUE, ORDERED, RATE, YES_NO, Kind, Type

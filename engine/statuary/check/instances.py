@@ -5,7 +5,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from statuary import limits
-from statuary.check.graph import Node
+from statuary.graph.nodes import Node
 from statuary.language import syntax
 from statuary.language.source import Span, problem
 from statuary.law.in_force import Law, Piece, Timeline

@@ -3,13 +3,13 @@
 from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING
 
-from statuary.check.graph import Loop, Node, Op
 from statuary.check.instances import Scope
 from statuary.check.nodes import Nodes, describe_kinds, fits
 from statuary.errors import listed, suggest
 from statuary.functions import FUNCTIONS
 from statuary.functions.arithmetic import common_type
 from statuary.functions.declaration import Mismatch
+from statuary.graph.nodes import Loop, Node, Op
 from statuary.language import syntax
 from statuary.language.source import Span, problem
 from statuary.values.kinds import NUMBER, NUMERIC, ORDERED, PLAIN, YES_NO, Kind, Type

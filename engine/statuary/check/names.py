@@ -6,10 +6,10 @@ from typing import TypeVar
 
 from statuary import limits
 from statuary.check import applicability, formulas, inputs, loops
-from statuary.check.graph import Message, Node, Op, Reading, Step
 from statuary.check.instances import Instance, Key, Scope, Supposition, overlap
 from statuary.check.nodes import Nodes, Reported, fits
 from statuary.errors import listed, suggest
+from statuary.graph.nodes import Message, Node, Op, Reading, Step
 from statuary.language import syntax
 from statuary.language.source import Diagnostic, RuleError, Span, TooLarge, problem
 from statuary.law.registers import Citation

@@ -4,11 +4,11 @@ from collections.abc import Callable, Hashable, Sequence
 from typing import Any
 
 from statuary import limits
-from statuary.check.graph import Failure, Loop, Message, Node, Op, walk
 from statuary.errors import listed
 from statuary.functions import OPERATORS
 from statuary.functions.arithmetic import common_type
 from statuary.functions.declaration import Function, Mismatch
+from statuary.graph.nodes import Failure, Loop, Message, Node, Op, walk
 from statuary.language.source import Diagnostic, RuleError, Span, TooLarge, problem
 from statuary.law.registers import Citation
 from statuary.values.kinds import DATE, NUMBER, NUMERIC, PLAIN, YES_NO, Kind, Type

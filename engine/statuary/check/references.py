@@ -4,9 +4,9 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 from statuary.check import applicability, loops
-from statuary.check.graph import Node
 from statuary.check.instances import Instance, Key, Scope
 from statuary.errors import listed, suggest
+from statuary.graph.nodes import Node
 from statuary.language import syntax
 from statuary.language.source import Span, problem
 from statuary.values.kinds import MONEY, NUMBER, Type

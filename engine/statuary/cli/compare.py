@@ -12,22 +12,22 @@ from statuary.cli.file_options import add_file, open_file
 from statuary.cli.main import FAILED
 from statuary.cli.options import add_rule, assignments
 from statuary.cli.states import add_base, base_chosen, state_chosen
+from statuary.drafting import redline
+from statuary.drafting.cliffs import find_cliffs
+from statuary.drafting.comparison import compare
+from statuary.drafting.examples import ExampleReport, check_examples
+from statuary.drafting.grid import Grid, read_grid
+from statuary.drafting.pairing import pair
+from statuary.drafting.states import Side, load_sides
 from statuary.errors import StatuaryError
 from statuary.files.atomic import atomic_output, output_format
 from statuary.files.cells import as_text
 from statuary.files.members import Block
 from statuary.law.library import Library
-from statuary.reports.drafting import redline
-from statuary.reports.drafting.cliffs import find_cliffs
-from statuary.reports.drafting.comparison import compare
-from statuary.reports.drafting.document import as_text as document_text
-from statuary.reports.drafting.document import write_page
-from statuary.reports.drafting.examples import ExampleReport, check_examples
-from statuary.reports.drafting.grid import Grid, read_grid
-from statuary.reports.drafting.note import Note, as_document, as_json
-from statuary.reports.drafting.note_workbook import write_workbook
-from statuary.reports.drafting.pairing import pair
-from statuary.reports.drafting.states import Side, load_sides
+from statuary.reports.document import as_text as document_text
+from statuary.reports.document import write_page
+from statuary.reports.note import Note, as_document, as_json
+from statuary.reports.note_workbook import write_workbook
 from statuary.values.conventions import Conventions
 from statuary.values.kinds import ORDERED
 

@@ -5,19 +5,19 @@ import textwrap
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
-from statuary.check.graph import Graph
 from statuary.cli.options import add_rule
 from statuary.cli.states import state_chosen
+from statuary.drafting.states import Side
 from statuary.evaluate.one_case import cited
 from statuary.files.atomic import atomic_output, output_format
 from statuary.golden.examples import examples_of
+from statuary.graph.nodes import Graph
 from statuary.language import syntax
 from statuary.law.library import Library
 from statuary.law.versions import describe_days
-from statuary.reports.drafting.amendment_page import describe_amendment
-from statuary.reports.drafting.document import as_text, write_page
-from statuary.reports.drafting.rule_page import terms, write_rule_page
-from statuary.reports.drafting.states import Side
+from statuary.reports.amendment_page import describe_amendment
+from statuary.reports.document import as_text, write_page
+from statuary.reports.rule_page import terms, write_rule_page
 from statuary.rule import Rule
 
 

@@ -6,14 +6,14 @@ from collections.abc import Iterator
 from decimal import Decimal
 from typing import Any
 
-from statuary.check.graph import Output
 from statuary.cli.options import add_rule, assignments
 from statuary.cli.states import state_chosen
+from statuary.drafting.pairing import numeric_output
+from statuary.drafting.solving import Answer, Point, solve
+from statuary.drafting.unknowns import Unknown, find_unknown
 from statuary.errors import StatuaryError, listed
 from statuary.evaluate.results import INELIGIBLE, json_value, message_of
-from statuary.reports.drafting.pairing import numeric_output
-from statuary.reports.drafting.solving import Answer, Point, solve
-from statuary.reports.drafting.unknowns import Unknown, find_unknown
+from statuary.graph.nodes import Output
 from statuary.values.kinds import PLAIN, RATE, Type
 from statuary.values.reading import BadValue, read_value
 from statuary.values.showing import show, to_python

@@ -3,7 +3,7 @@
 import argparse
 
 from statuary.cli.options import assignments
-from statuary.reports.drafting.states import State
+from statuary.drafting.states import State
 
 
 def state_chosen(args: argparse.Namespace) -> State:

@@ -9,7 +9,6 @@ from typing import Any
 import numpy as np
 from numpy import ndarray
 
-from statuary.check.graph import Input, Output, Stage, quoted_nodes
 from statuary.evaluate.columns import Block, harmless, in_column, joined
 from statuary.evaluate.one_case import CaseEvaluator
 from statuary.evaluate.program import FAULT
@@ -17,6 +16,7 @@ from statuary.evaluate.results import BatchResult, Result, assumed_names, messag
 from statuary.evaluate.wording import Caution, Quoting, Wording, by_row, can_be_worded, wording_of
 from statuary.functions.declaration import choice_code
 from statuary.functions.lists import Lists
+from statuary.graph.nodes import Input, Output, Stage, quoted_nodes
 from statuary.values.columns import Column
 from statuary.values.dates import UNIX_EPOCH
 from statuary.values.kinds import NUMERIC, Kind, Type

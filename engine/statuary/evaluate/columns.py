@@ -12,11 +12,11 @@ import numpy as np
 from numpy import ndarray
 
 from statuary import limits
-from statuary.check.graph import Node, Op
 from statuary.evaluate.one_case import CaseEvaluator
 from statuary.evaluate.program import FAULT
 from statuary.functions.declaration import Function, choice_code
 from statuary.functions.lists import Lists
+from statuary.graph.nodes import Node, Op
 from statuary.values.kinds import NUMERIC, OPAQUE, Kind, Type
 
 Worked = tuple[Any, Any]  # a value or a column, and an int or a column of bits

@@ -4,9 +4,9 @@ import textwrap
 from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
-from statuary.check.graph import Assumption, Node, Op, Reading, Stage
 from statuary.evaluate.one_case import RESTS_ON, Case, CaseEvaluator, Formula, cited
 from statuary.evaluate.results import OK, Result, json_value
+from statuary.graph.nodes import Assumption, Node, Op, Reading, Stage
 from statuary.values.kinds import OPAQUE
 from statuary.values.showing import show, to_python
 

@@ -5,10 +5,10 @@ from operator import itemgetter
 from typing import Any
 
 from statuary import limits
-from statuary.check.graph import Condition, Graph, Message, Node, Op, Stage
 from statuary.errors import listed
 from statuary.evaluate.program import Program
 from statuary.evaluate.results import ERROR, INELIGIBLE, OK, Reason, Result
+from statuary.graph.nodes import Condition, Graph, Message, Node, Op, Stage
 from statuary.language.source import Span
 from statuary.law.registers import Citation
 from statuary.values.kinds import NUMERIC, Kind

@@ -4,8 +4,8 @@ from collections import Counter
 from copy import copy
 from functools import cached_property, lru_cache
 
-from statuary.check.graph import Assumption, Condition, Graph, Node, Op, Stage, walk
 from statuary.evaluate.results import assumed_warning
+from statuary.graph.nodes import Assumption, Condition, Graph, Node, Op, Stage, walk
 
 # What a value rests on is a set of bits: one for a fault, and one for each assumption.
 FAULT = 1

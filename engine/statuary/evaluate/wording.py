@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from numpy import ndarray
 
-from statuary.check.graph import Message, quoted_nodes
 from statuary.evaluate.columns import Block, joined
+from statuary.graph.nodes import Message, quoted_nodes
 from statuary.values.kinds import NUMERIC, Type
 from statuary.values.showing import show
 

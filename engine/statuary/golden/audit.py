@@ -7,9 +7,9 @@ from pathlib import Path
 from typing import NamedTuple
 
 from statuary import limits
-from statuary.check.graph import Graph
 from statuary.errors import StatuaryError
 from statuary.golden.examples import alike, examples_of, graph_for
+from statuary.graph.nodes import Graph
 from statuary.language.source import Diagnostic, RuleError
 from statuary.language.syntax import Strike
 from statuary.law.in_force import Law

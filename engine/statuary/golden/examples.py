@@ -4,9 +4,9 @@ from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from statuary.check.graph import Graph, Stage
 from statuary.errors import StatuaryError
 from statuary.evaluate.results import ERROR, INELIGIBLE, OK, Result, message_of
+from statuary.graph.nodes import Graph, Stage
 from statuary.language import syntax
 from statuary.language.document import parse_examples
 from statuary.law.library import Library, RuleFile

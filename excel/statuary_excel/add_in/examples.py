@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
-from statuary.check.graph import Output
 from statuary.errors import StatuaryError
 from statuary.evaluate.results import OK
 from statuary.golden.examples import examples_of
+from statuary.graph.nodes import Output
 from statuary.language import syntax
 from statuary.law.library import Library, RuleFile
 from statuary.rule import Rule, load

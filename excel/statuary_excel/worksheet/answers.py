@@ -4,9 +4,9 @@ import textwrap
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-from statuary.check.graph import Output
 from statuary.errors import StatuaryError, listed
 from statuary.evaluate.results import ERROR, OK, Result, message_of
+from statuary.graph.nodes import Output
 from statuary.rule import Rule
 from statuary.values.kinds import Kind
 from statuary.values.reading import BadValue, read_value

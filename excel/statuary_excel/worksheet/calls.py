@@ -4,10 +4,10 @@ import os
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any, NamedTuple
 
-from statuary.check.graph import Output
 from statuary.errors import StatuaryError, counted, listed, suggest
 from statuary.evaluate.results import ERROR
 from statuary.files.headings import folded
+from statuary.graph.nodes import Output
 from statuary.rule import Rule
 from statuary.values.kinds import DATE, TEXT, Kind, Type
 from statuary.values.reading import BadValue, read_value

@@ -4,8 +4,8 @@ import re
 from typing import NamedTuple
 
 from statuary import limits
-from statuary.check.graph import Input
 from statuary.errors import StatuaryError, listed
+from statuary.graph.nodes import Input
 from statuary.law.library import BUNDLED, Library
 from statuary.rule import Rule, load
 from statuary.values.kinds import Kind, Type

@@ -13,9 +13,9 @@ import openpyxl
 import pytest
 
 from statuary.values.reading import BadValue, read_value
-from statuary_excel.workbook.book import Answer, difference, write_table
-from statuary_excel.workbook.entries import entry
-from statuary_excel.workbook.table import Member
+from statuary_excel.sheets.book import Answer, difference, write_table
+from statuary_excel.sheets.entries import entry
+from statuary_excel.sheets.table import Member
 
 MISSING = (
     "These tests recalculate workbooks in LibreOffice, and soffice is not on the PATH. "

@@ -8,10 +8,10 @@ import pytest
 import statuary
 from statuary.errors import StatuaryError
 from statuary.golden.examples import examples_of
-from statuary_excel.workbook.book import answer_of
-from statuary_excel.workbook.cells import Cells
-from statuary_excel.workbook.model import model_of
-from statuary_excel.workbook.stored import Calculator
+from statuary_excel.formulas.cells import Cells
+from statuary_excel.formulas.model import model_of
+from statuary_excel.formulas.stored import Calculator
+from statuary_excel.sheets.book import answer_of
 from tests.excel.workbook.recalculate import assert_agree, typed
 
 RULES = Path(__file__).parents[3] / "rules"

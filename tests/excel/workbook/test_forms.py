@@ -9,7 +9,7 @@ import pytest
 import statuary
 from statuary.functions import FUNCTIONS, OPERATORS
 from statuary.functions.tables import LOOK_UP
-from statuary_excel.workbook.forms import FORMS, REFUSED_FUNCTIONS
+from statuary_excel.formulas.forms import FORMS, REFUSED_FUNCTIONS
 from tests.excel.workbook.recalculate import assert_agree, recalculate
 from tests.writing import write
 

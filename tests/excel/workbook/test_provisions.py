@@ -7,7 +7,7 @@ from datetime import date, timedelta
 import pytest
 
 import statuary
-from statuary_excel.workbook.book import in_cells
+from statuary_excel.sheets.book import in_cells
 from tests.excel.workbook.recalculate import assert_agree, recalculate
 from tests.reference import minnesota, oregon, pennsylvania
 from tests.reference.calendar_years import random_date

@@ -1,0 +1,1 @@
+"""Comparing two states of the law, finding cliffs and solving: results as data, with no page in sight."""

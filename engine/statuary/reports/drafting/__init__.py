@@ -1,1 +1,0 @@
-"""The drafter's tools: comparing two states of the law, working backwards, and the rule as a page."""

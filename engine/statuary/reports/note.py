@@ -1,0 +1,309 @@
+"""The fiscal note: a comparison put into words and tables, or into JSON."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
+
+from statuary.drafting.cliffs import JUMP, Cliff
+from statuary.drafting.comparison import LIKE_FOR_LIKE, Comparison, Effect, Member
+from statuary.drafting.examples import ExampleReport
+from statuary.drafting.grid import Grid
+from statuary.drafting.redline import Redline
+from statuary.drafting.states import Side
+from statuary.errors import counted, listed
+from statuary.evaluate.results import json_value
+from statuary.files.members import MemberFile
+from statuary.law.library import RuleFile
+from statuary.reports.document import Cell, Document, Section, Table
+from statuary.reports.note_charts import charts_of
+from statuary.reports.summary_table import Figure
+from statuary.values.kinds import DATE, NUMBER, RATE, TEXT, Type
+from statuary.values.showing import show, to_python
+
+EFFECTS = {
+    Effect.HIGHER: "Higher",
+    Effect.LOWER: "Lower",
+    Effect.SAME: "The same",
+    Effect.NEWLY_ELIGIBLE: "Newly eligible",
+    Effect.NEWLY_INELIGIBLE: "Newly ineligible",
+    Effect.STILL_INELIGIBLE: "Still ineligible",
+    Effect.ERROR: "Not compared",
+}
+_UNCHANGED = (Effect.SAME, Effect.STILL_INELIGIBLE)
+_FOUND = {"after": "New", "both": "On both sides", "before": "Removed"}
+
+
+class Note(NamedTuple):
+    before: Side
+    after: Side
+    redlines: list[Redline]
+    comparison: Comparison
+    examples: ExampleReport | None  # None if both sides have the same amendments
+    file: MemberFile | None = None  # the members come from this or from the grid
+    grid: Grid | None = None
+    cliffs: Sequence[Cliff] = ()
+
+    @property
+    def has_failures(self) -> bool:
+        return bool(self.comparison.failures or (self.examples and self.examples.own_failures))
+
+    @property
+    def new_amendments(self) -> list[RuleFile]:
+        earlier = {each.path for each in self.before.law.amendments}
+        return [each for each in self.after.law.amendments if each.path not in earlier]
+
+    @property
+    def delay(self) -> str:
+        """Says so if an amendment starts on a date: members dated earlier would seem to cost nothing."""
+        sections = (part for each in self.new_amendments for part in each.document.sections)
+        start = max((each.effective or 0 for each in sections), default=0)
+        if start <= (self.after.state.day or 0) or not self.comparison.count(*_UNCHANGED):
+            return ""
+        day = show(DATE, start)
+        return (
+            f"The amendment is not in full effect until {day}, and each member is priced under the law of "
+            f"{self.after.state.on or 'their own date'}. To apply it to them all, use --on {day}."
+        )
+
+    @property
+    def warnings(self) -> list[str]:
+        old, new = (tally.warnings for tally in self.comparison.tallies)
+        return [
+            *([self.delay] if self.delay else ()),
+            *(side.carried for side in (self.before, self.after) if side.carried),
+            *(self.file.warnings if self.file else ()),
+            *(each if each in new else f"Before: {each}" for each in old),
+            *(f"After: {each}" for each in new if each not in old),
+        ]
+
+
+def as_document(note: Note, with_charts: bool = False) -> Document:
+    before, after, comparison = note.before, note.after, note.comparison
+    titles = [each.document.title for each in note.new_amendments]
+    old, new = comparison.pair.before.output, comparison.pair.after.output
+    compared = new.name if old.name == new.name else f"{old.name} before, {new.name} after"
+    facts = [("Before", before.described), ("After", after.described), *_members(note)]
+    facts.append(("Compared", f"{compared}: {new.help}" if new.help else compared))
+    effects = _effects(comparison)
+    sections = [
+        changed_clauses(note.redlines),
+        effects._replace(charts=charts_of(comparison, note.grid)) if with_charts else effects,
+        *_most_affected(comparison),
+        *([_cliffs(note.cliffs, new.name, new.type)] if note.grid and note.grid.varying else []),
+        *([examples_section(note.examples)] if note.examples else []),
+    ]
+    provenance = [
+        ("Fingerprint before", before.rule.fingerprint),
+        ("Fingerprint after", after.rule.fingerprint),
+    ]
+    title = "; ".join(titles) or after.rule.title
+    return Document("Fiscal note", title, _lead(note), facts, sections, note.warnings, provenance)
+
+
+def _members(note: Note) -> Iterator[tuple[str, str]]:
+    same = []
+    if note.file:
+        yield "Members", note.file.path.name
+        same = [f"{name} = {value}" for name, value in note.file.options.values.items()]
+    if note.grid:
+        yield from (("Grid", f"{axis.name} = {axis}") for _, axis in note.grid.varying)
+        same = [f"{axis.name} = {axis}" for axis in note.grid.fixed]
+    if same:
+        yield "Every row", ", ".join(same)
+
+
+def _lead(note: Note) -> str:
+    comparison = note.comparison
+    name, type = comparison.pair.output[:2]
+    before, after, change = comparison.totals(*LIKE_FOR_LIKE)
+    sentences = []
+    if both := comparison.count(*LIKE_FOR_LIKE):
+        size = show(type, abs(change)) + (f" ({Figure(RATE, abs(change) / before, 1)})" if before > 0 else "")
+        ends = f"from {show(type, before)} to {show(type, after)}"
+        move = f"{'rises' if change > 0 else 'falls'} by {size}, {ends}"
+        sentences.append(
+            f"For the {counted(both, 'member')} priced both ways, total {name.removeprefix('total_')} "
+            f"{move if change else f'stays at {show(type, before)}'}."
+        )
+    else:
+        sentences.append("No member is priced both ways.")
+    for effect, verb in (
+        (Effect.NEWLY_ELIGIBLE, "Eligibility is gained by"),
+        (Effect.NEWLY_INELIGIBLE, "Eligibility is lost by"),
+    ):
+        if count := comparison.count(effect):
+            sentences.append(f"{verb} {counted(count, 'member')}.")
+    if comparison.count(Effect.NEWLY_ELIGIBLE, Effect.NEWLY_INELIGIBLE):
+        before, after, _ = comparison.totals()
+        sentences.append(
+            f"Over all members, the total goes from {show(type, before)} to {show(type, after)}."
+        )
+    if errors := comparison.count(Effect.ERROR):
+        sentences.append(f"{counted(errors, 'row')} could not be compared.")
+    if note.delay:
+        sentences.append(note.delay)
+    if note.grid and note.grid.varying:
+        sentences.append("These members are a grid of invented cases, so the totals estimate no plan's cost.")
+    if note.examples and (failed := len(note.examples.own_failures)):
+        sentences.append(f"The amendment fails {failed} of its own examples.")
+    return " ".join(sentences)
+
+
+def changed_clauses(redlines: Sequence[Redline]) -> Section:
+    return Section("Changed clauses", [] if redlines else ["The two texts are the same."], redlines)
+
+
+def _effects(comparison: Comparison) -> Section:
+    type = comparison.pair.output.type
+
+    def line(label: str, *effects: Effect) -> list[Cell]:
+        has_before = effects not in ((Effect.NEWLY_ELIGIBLE,), (Effect.STILL_INELIGIBLE,))
+        has_after = effects not in ((Effect.NEWLY_INELIGIBLE,), (Effect.STILL_INELIGIBLE,))
+        amounts = zip(
+            comparison.totals(*effects), (has_before, has_after, has_before or has_after), strict=True
+        )
+        totals = (Figure(type, amount if is_there else None) for amount, is_there in amounts)
+        return [label, Figure(NUMBER, comparison.count(*effects), 0), *totals]
+
+    rows = [
+        line(label, each) for each, label in EFFECTS.items() if each <= Effect.SAME or comparison.count(each)
+    ]
+    table = Table(
+        ("Effect", "Members", "Total before", "Total after", "Change"), [*rows, line("All")], has_total=True
+    )
+    paragraphs = []
+    if errors := comparison.count(Effect.ERROR):
+        paragraphs = [
+            "A row that fails on one side is still in the other side's total.",
+            *comparison.failures,
+        ]
+        if errors > len(comparison.failures):
+            paragraphs.append(
+                f"... and {errors - len(comparison.failures):,} more, which a .xlsx note lists."
+            )
+    return Section("Who is affected", paragraphs, tables=[table])
+
+
+def _most_affected(comparison: Comparison) -> Iterator[Section]:
+    type = comparison.pair.output.type
+
+    def line(member: Member) -> list[Cell]:
+        ends = [
+            Figure(TEXT, "ineligible") if each is None else Figure(type, each)
+            for each in (member.before, member.after)
+        ]
+        why = " ".join(str(each) for each in (*member.differences, member.reason) if each)
+        return [member.label, *ends, Figure(type, (member.after or 0) - (member.before or 0)), why]
+
+    repriced = [each for each in comparison.most_affected if not each.reason]
+    others = [each for each in comparison.most_affected if each.reason]
+    for heading, members, why in (
+        ("Most affected", repriced, "First steps that differ"),
+        ("Changes in eligibility", others, "Why"),
+    ):
+        if members:
+            table = Table(
+                ("Member", "Before", "After", "Change", why), [*map(line, members)], has_remarks=True
+            )
+            yield Section(heading, tables=[table])
+
+
+def _cliffs(cliffs: Sequence[Cliff], name: str, type: Type) -> Section:
+    sought = (
+        f"A jump is a change of {show(RATE, JUMP)} or more in {name} between members who barely differ. "
+        f"A fall is where more of an input gives a lower {name}."
+    )
+    if not cliffs:
+        return Section("Cliffs", [f"{sought} None was found along this grid."])
+
+    def ends(answers: tuple[float | None, float | None]) -> str:
+        return " to ".join("no answer" if each is None else show(type, each) for each in answers)
+
+    rows = []
+    for each in cliffs:
+        low, high = (show(each.input.type, value) for value in (each.low, each.high))
+        where = [f"At {each.others}." if each.others else ""]
+        where += [f"The largest of {each.places:,} such places." if each.places > 1 else ""]
+        what = f"{each.kind.capitalize()}: {each.input.name} {low} to {high}"
+        rows.append(
+            [
+                what,
+                ends(each.before),
+                ends(each.after),
+                " ".join([f"{_FOUND[each.found]}.", *filter(None, where)]),
+            ]
+        )
+    return Section(
+        "Cliffs", [sought], tables=[Table(("Cliff", "Before", "After", "Where"), rows, has_remarks=True)]
+    )
+
+
+def examples_section(report: ExampleReport) -> Section:
+    changes = f"the amendment changes {report.examples_changed or 'none'}"
+    if len(report.changed) > report.examples_changed:
+        changes += f", in {len(report.changed)} figures"
+    paragraphs = [f"Of the {counted(report.reached, 'example')} within reach, {changes}."]
+    if not report.reached:
+        paragraphs = ["The amendment reaches no other file's examples."]
+    if report.own:
+        held = len(report.own) - len(report.own_failures)
+        paragraphs[0] += f" Its own examples: {held} of {len(report.own)} hold."
+    paragraphs += [f'FAILED "{each.example.title}": {each.report}' for each in report.own_failures]
+    if report.supplied:
+        values = listed(f"{name} = {value}" for name, value in report.supplied.items())
+        paragraphs.append(f"The examples lack what it adds, so they are given {values}.")
+    if report.unreadable:
+        paragraphs.append(f"{listed(report.unreadable)} could not be read. `statuary check` says why.")
+    rows = []
+    for each in sorted(report.changed, key=lambda each: (each.holds, not each.published)):
+        (before, _, _), (after, _, why) = (text.partition(": ") for text in (each.before, each.after))
+        source = f"{each.file} expects {each.expected}{', as published' if each.published else ''}."
+        remark = f"{source} Now: {why}" if why else source
+        rows.append([each.example, before, after, "holds" if each.holds else "fails", remark])
+    table = Table(("Example", "Before", "After", "Result", "Detail"), rows, has_remarks=True)
+    return Section("Examples", paragraphs, tables=[table] if rows else [])
+
+
+def as_json(note: Note) -> dict[str, Any]:
+    comparison, examples = note.comparison, note.examples
+    count = comparison.count
+    total_before, total_after, _ = comparison.totals()
+    return {
+        "before": {"rule": note.before.rule.id, "fingerprint": note.before.rule.fingerprint},
+        "after": {"rule": note.after.rule.id, "fingerprint": note.after.rule.fingerprint},
+        "output": comparison.pair.output.name,
+        "rows": count(),
+        "higher": count(Effect.HIGHER),
+        "lower": count(Effect.LOWER),
+        "unchanged": count(*_UNCHANGED),
+        "newly_eligible": count(Effect.NEWLY_ELIGIBLE),
+        "newly_ineligible": count(Effect.NEWLY_INELIGIBLE),
+        "errors": count(Effect.ERROR),
+        "still_ineligible": count(Effect.STILL_INELIGIBLE),
+        "total_before": total_before,
+        "total_after": total_after,
+        "like_for_like_change": comparison.totals(*LIKE_FOR_LIKE)[2],
+        "changes": [_keys(each, "file", "clause", "before", "after") for each in note.redlines],
+        "most_affected": [
+            _keys(each, "row", "before", "after")
+            | {"step": each.differences[0].step if each.differences else None, "reason": each.reason or None}
+            for each in comparison.most_affected
+        ],
+        "cliffs": [_cliff_json(each) for each in note.cliffs],
+        "examples": [_keys(each, "file", "example", "before", "after", "holds") for each in examples.changed]
+        if examples
+        else [],
+        "failures": comparison.failures
+        + [each.report for each in (examples.own_failures if examples else ())],
+        "warnings": note.warnings,
+    }
+
+
+def _keys(record: object, *names: str) -> dict[str, Any]:
+    return {name: getattr(record, name) for name in names}
+
+
+def _cliff_json(cliff: Cliff) -> dict[str, Any]:
+    ends = [json_value(to_python(cliff.input.type, each)) for each in (cliff.low, cliff.high)]
+    return {"input": cliff.input.name, "between": ends} | _keys(
+        cliff, "kind", "before", "after", "found", "places"
+    )

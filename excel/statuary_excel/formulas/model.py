@@ -1,0 +1,300 @@
+"""Everything that a workbook works out for one case: the engine's stages of conditions, then its outputs."""
+
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+from statuary.errors import listed
+from statuary.evaluate.results import ERROR, INELIGIBLE, OK
+from statuary.graph.nodes import Condition, Graph, Input, Node, Op, Output, Stage, quoted_nodes, walk
+from statuary.graph.unrolling import MOST_ITEMS, refusal, unrolled
+from statuary.values.dates import FIRST_SERIAL
+from statuary.values.kinds import NUMERIC, Kind
+from statuary_excel.formulas.forms import REFUSED_FUNCTIONS, typed_item, typed_length
+from statuary_excel.formulas.lowering import Lowering, input_value
+from statuary_excel.formulas.reached import reached
+from statuary_excel.formulas.situations import Pieces, Situations, agree, gather
+from statuary_excel.formulas.terms import (
+    CELL,
+    INPUT,
+    LAST_SERIAL,
+    NO,
+    NO_VALUE,
+    NOTHING,
+    REFUSED,
+    YES,
+    Label,
+    Role,
+    Term,
+    all_of,
+    any_of,
+    call,
+    choose,
+    equal,
+    filled,
+    if_error,
+    in_order,
+    is_error,
+    ladder,
+    make,
+    negate,
+    term_of,
+    text_of,
+)
+
+_LONGEST_LIST = 600  # characters; reading one pads it to this times its items, and a text holds 32,767
+_NO_VALUE = (
+    "This case cannot be worked out: a step divides by zero, or goes outside a table or a range. "
+    "Check the inputs; statuary calc names the step."
+)
+_WANTED = {
+    Kind.MONEY: "an amount, such as 46000",
+    Kind.RATE: "a rate, such as 4.75%",
+    Kind.DATE: "a whole date, such as 2022-07-01",
+    Kind.YES_NO: "yes or no",
+    Kind.TEXT: "text",
+    Kind.LIST: f"a list of at most {MOST_ITEMS} items with semicolons between them",
+}
+
+
+class Model(NamedTuple):
+    graph: Graph  # with its loops and lists written out
+    lowering: Lowering
+    results: list[tuple[Output, Term]]
+    passed: Term  # the inputs are sound and the member is eligible
+    status: Term
+    message: Term
+    warnings: Term
+    version: Term
+
+    def roots(self) -> list[Term]:
+        results = [result for _, result in self.results]
+        return [*results, self.status, self.message, self.warnings, self.version]
+
+    def deciding(self) -> set[Term]:
+        """What the results and the member's eligibility rest on, as against what only a warning asks."""
+        figures = [self.lowering.term(each.node) for each in self.graph.outputs]
+        return set(in_order([*figures, self.passed]))
+
+
+def model_of(written: Graph, unanswered: Term = NOTHING) -> Model:
+    """`unanswered` is what each result shows when the case has no answer."""
+    _refuse_early(written)
+    graph = unrolled(written)
+    situations = Situations(graph)
+    open_to, live = _open_situations(graph, situations)
+    tests = [(each.fires, open_to[each.stage]) for each in graph.conditions]
+    figures = [(each.present, live) for each in graph.outputs] + [(graph.version, open_to[Stage.REQUIRE])]
+    figures += [(each.node, live & ~situations.surely(each.present, False)) for each in graph.outputs]
+    quoted = [
+        (node, open_to[each.stage] & ~situations.surely(each.fires, False))
+        for each in graph.conditions
+        for node in quoted_nodes(each.message)
+    ]
+    lowering = Lowering(graph, situations, situations.reach([*tests, *figures, *quoted]))
+    lowering.steps.finish(live)
+    judge = _Judge(graph, lowering, open_to)
+
+    bad_input = _check("Inputs to correct", _joined(map(judge.input, graph.inputs)))
+    is_read = _check("The inputs can be read", negate(filled(bad_input)), Kind.YES_NO)
+    failed, unchecked = judge.stage(Stage.CHECK, is_read, "Checks that failed")
+    is_sound = all_of([is_read, negate(filled(failed)), negate(unchecked)])
+    is_sound = _check("The inputs pass the checks", is_sound, Kind.YES_NO)
+    barred, unjudged = judge.stage(Stage.REQUIRE, is_sound, "Requirements not met")
+    passed = all_of([is_sound, negate(filled(barred)), negate(unjudged)])
+    passed = _check("The case is sound and eligible", passed, Kind.YES_NO)
+    warned, unwarned = judge.stage(Stage.WARN, is_sound, "Warnings of the rule", passed)
+
+    version = lowering.term(graph.version)
+    values = [(each, lowering.term(each.present), lowering.term(each.node)) for each in graph.outputs]
+    _withhold(values[0][2], passed)
+    faults = [if_error(choose(present, is_error(value), NO), YES) for _, present, value in values]
+    answered = all_of([passed, negate(any_of([*faults, unwarned, is_error(version)]))])
+    answered = _check("Every result has a value", answered, Kind.YES_NO)
+    status = _check("status", ladder([(answered, OK), (filled(barred), INELIGIBLE)], ERROR))
+
+    roots = [*tests, *figures]
+    reasons = [(filled(each), each) for each in (bad_input, failed, barred) if each is not NOTHING]
+    fault = choose(answered, NOTHING, judge.fault(roots, open_to[Stage.CHECK]))
+    message = ladder(reasons, fault)
+    warnings = _joined([warned, choose(answered, judge.assumed(roots, live), NOTHING)])
+    model = Model(
+        graph,
+        lowering,
+        [
+            (
+                each,
+                _check(
+                    each.name, choose(answered, _result(each, present, value), unanswered), each.type.kind
+                ),
+            )
+            for each, present, value in values
+        ],
+        passed,
+        status,
+        _check("message", message),
+        _check("warnings", choose(equal(status, ERROR), NOTHING, warnings)),
+        _check("version", choose(is_sound, if_error(version, NOTHING), NOTHING)),
+    )
+    for term in in_order(model.roots()):
+        if term.op == REFUSED:
+            raise refusal(term.data[0] or graph.timeline.file.document.title_span, term.data[1])
+    return model
+
+
+def _refuse_early(graph: Graph) -> None:
+    title = graph.timeline.file.document.title_span
+    if not graph.outputs:
+        raise refusal(title, "it has no output")
+    for node in walk(graph.roots()):
+        if node.op is Op.CALL and node.data.name in REFUSED_FUNCTIONS:
+            raise refusal(node.span or title, REFUSED_FUNCTIONS[node.data.name])
+        choices = node.type.choices
+        if len({each.casefold() for each in choices}) < len(choices):
+            raise refusal(node.span or title, f"a spreadsheet cannot tell {listed(choices)} apart")
+
+
+def _open_situations(graph: Graph, situations: Situations) -> tuple[dict[Stage, int], int]:
+    """The situations that can come as far as each stage, and those that can have an answer."""
+    open_to, live = {}, situations.all
+    for stage in (Stage.INPUT, Stage.CHECK, Stage.REQUIRE):
+        open_to[stage] = live
+        for each in graph.conditions:
+            if each.stage is stage:
+                live &= ~situations.surely(each.fires, True)
+    return open_to | {Stage.WARN: open_to[Stage.REQUIRE]}, live
+
+
+def _check(name: str, value: Term, kind: Kind = Kind.TEXT, clause: str = "", wording: str = "") -> Term:
+    return Term(CELL, (value,), Label(name, kind, Role.CHECK, "", clause, wording))
+
+
+def _result(output: Output, present: Term, value: Term) -> Term:
+    return choose(present, choose(value, "yes", "no") if output.type.kind is Kind.YES_NO else value, NOTHING)
+
+
+def _withhold(headline: Term, passed: Term) -> None:
+    """The headline's own step shows no figure either, unless a condition needs it."""
+    if headline.op == CELL and headline.data.role is Role.STEP and headline not in in_order([passed]):
+        headline.arguments = (choose(passed, headline.arguments[0], NO_VALUE),)
+
+
+def _joined(messages: Iterable[Term]) -> Term:
+    texts = [each for each in messages if each is not NOTHING]
+    if len(texts) < 2:
+        return text_of(texts)
+    return call("TRIM", text_of([piece for each in texts for piece in (" ", each)][1:]))
+
+
+def _cited(message: Term, clause: str) -> Term:
+    return text_of([message, f" [{clause}]" if clause else ""])
+
+
+class _Judge:
+    def __init__(self, graph: Graph, lowering: Lowering, open_to: dict[Stage, int]) -> None:
+        self._graph, self._lowering, self._open_to = graph, lowering, open_to
+
+    def _may_fire(self, condition: Condition) -> int:
+        return self._open_to[condition.stage] & ~self._lowering.situations.surely(condition.fires, False)
+
+    def _conditions(self, stage: Stage) -> list[Condition]:
+        return [each for each in self._graph.conditions if each.stage is stage and self._may_fire(each)]
+
+    def input(self, wanted: Input) -> Term:
+        """What is wrong with one input."""
+        lowering, cell = self._lowering, make(INPUT, data=wanted.name)
+        cases = [
+            (lowering.term(each.fires), lowering.say(each.message))
+            for each in self._conditions(Stage.INPUT)
+            if each.input == wanted.name
+        ]
+        what = listed(wanted.type.choices, "or") or _WANTED.get(wanted.type.kind, "a number")
+        holds = if_error(text_of(['"', call("LEFT", cell, 200), '"']), "an error")
+        unreadable = if_error(choose(filled(cell), negate(_is_readable(wanted)), NO), YES)
+        problem = text_of([f"{wanted.name} must be {what}, and its cell holds ", holds, ". Correct it."])
+        # A condition can fail only on another input that is unreadable, which is reported for itself.
+        return _check(f"Input {wanted.name}", choose(unreadable, problem, if_error(ladder(cases, ""), "")))
+
+    def stage(self, stage: Stage, gate: Term, name: str, own_gate: Term | None = None) -> tuple[Term, Term]:
+        """The messages of the conditions that fire, and whether any could not be judged."""
+        cells: list[Term] = []
+        merged = self._merged(self._conditions(stage))
+        for condition, fires in self._once_each(merged) if stage is Stage.WARN else merged:
+            clause = listed(each.text for each in condition.citations)
+            message = _cited(self._lowering.say(condition.message), "" if stage is Stage.WARN else clause)
+            # A rule's own warnings are about its figures, and an ineligible member has none.
+            opens = own_gate if own_gate and condition.span else gate
+            wording = "".join(each if isinstance(each, str) else "..." for each in condition.message)
+            value = choose(opens, choose(fires, message, NOTHING), NOTHING)
+            cells.append(_check(f"{stage.value.title()} {len(cells) + 1}", value, Kind.TEXT, clause, wording))
+        messages = _check(name, _joined(if_error(each, "") for each in cells)) if cells else NOTHING
+        return messages, any_of(map(is_error, cells))
+
+    def _merged(self, conditions: Sequence[Condition]) -> list[tuple[Condition, Term]]:
+        """Conditions that say the same thing, as each plan's copy of one does, share a cell."""
+        lowering = self._lowering
+        groups: list[tuple[Condition, Pieces]] = []
+        for each in conditions:
+            own = {lowering.term(each.fires): self._may_fire(each)}
+            for other, pieces in groups:
+                is_same = lowering.say(other.message) is lowering.say(each.message)
+                if is_same and other.citations == each.citations and agree(pieces, own):
+                    gather(pieces, own, -1)
+                    break
+            else:
+                groups.append((each, own))
+        merged = []
+        for condition, pieces in groups:
+            never = {NO: self._open_to[condition.stage] & ~sum(pieces.values())}
+            several = len(pieces) > 1 and lowering.situations.select(gather(pieces, never, -1))
+            merged.append((condition, several or next(iter(pieces))))
+        return merged
+
+    def _once_each(self, warnings: Iterable[tuple[Condition, Term]]) -> list[tuple[Condition, Term]]:
+        """A file that is used twice warns twice, and the member need hear it only once."""
+        found: dict[Term, tuple[Condition, Term]] = {}
+        for condition, fires in warnings:
+            said = self._lowering.say(condition.message)
+            found[said] = (condition, any_of([found[said][1], fires]) if said in found else fires)
+        return list(found.values())
+
+    def fault(self, roots: Sequence[tuple[Node, int]], live: int) -> Term:
+        """Why a sound and eligible case has no answer."""
+        lowering = self._lowering
+
+        def failure(node: Node) -> Term | None:
+            if node.op is not Op.FAIL:
+                return None
+            return _cited(lowering.say(node.data.message), listed(each.text for each in node.data.citations))
+
+        causes = [(test, why) for why, test in reached(lowering, roots, live, failure).items()]
+        causes += [(if_error(test, NO), term_of(why)) for test, why in lowering.data.limits.items()]
+        return ladder(causes, _NO_VALUE)  # type: ignore[arg-type]
+
+    def assumed(self, roots: Sequence[tuple[Node, int]], live: int) -> Term:
+        found = reached(self._lowering, roots, live, lambda node: node.op is Op.ASSUMED and node.data.name)
+        if not found:
+            return NOTHING
+        names = _check(
+            "Assumed values used",
+            text_of(choose(found[name], f", {name}", "") for name in sorted(found, key=str)),
+        )
+        opening = "This rests on assumed values, which no source confirms: "
+        return choose(filled(names), text_of([opening, call("MID", names, 3, 9999), "."]), NOTHING)
+
+
+def _is_readable(wanted: Input) -> Term:
+    cell, kind = make(INPUT, data=wanted.name), wanted.type.kind
+    if kind in NUMERIC:
+        return call("ISNUMBER", cell)
+    if kind is Kind.DATE:
+        # A small number is more likely a year typed alone than a day soon after 1900.
+        is_day = all_of([equal(cell, call("INT", cell)), cell >= FIRST_SERIAL, cell <= LAST_SERIAL])
+        return choose(call("ISNUMBER", cell), is_day, NO)
+    if kind is Kind.LIST:
+        text = input_value(wanted.name, Kind.TEXT)
+        length = typed_length(text)
+        faults = (all_of([length > at, is_error(typed_item(text, term_of(at)))]) for at in range(MOST_ITEMS))
+        return all_of([length <= MOST_ITEMS, call("LEN", text) <= _LONGEST_LIST, negate(any_of(faults))])
+    if kind is Kind.TEXT:
+        return filled(call("TRIM", cell))
+    return any_of(equal(cell, each) for each in wanted.type.choices or ("yes", "no", True, False))

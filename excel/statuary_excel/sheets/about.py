@@ -1,0 +1,106 @@
+"""The About sheet: which law the workbook holds, and what it rests on."""
+
+from collections.abc import Iterator, Sequence
+from importlib.metadata import version
+
+from statuary.check.applicability import days_with_law
+from statuary.check.instances import ALWAYS
+from statuary.errors import listed
+from statuary.graph.nodes import Graph
+from statuary.law.versions import describe_days
+from statuary_excel.formulas.data import BIRTH_YEARS
+from statuary_excel.formulas.model import Model
+from statuary_excel.sheets.page import SECTION, TEXT, Book
+
+Notes = Sequence[tuple[str, str]]
+
+_UNDATED = "The rule sets none itself. A date that a rule or a plan behind it does not cover gives an error."
+_CALCULATOR = (
+    "Type in the yellow cells. The sheets are protected against slips, with no password. Every cell has a "
+    "name, so that a formula reads like the rule."
+)
+_TABLE = (
+    "Retype the yellow cells, or select a whole row and fill it down for more members. A row with no answer "
+    "shows #N/A, so that no total can leave it out unnoticed. The workings stand to the right of the answers."
+)
+
+
+def dates_covered(graph: Graph) -> str:
+    """Empty if the rule has no dates of its own."""
+    days = days_with_law(graph.timeline)
+    return "" if days == [ALWAYS] else listed(map(describe_days, days))
+
+
+def standing(graph: Graph, chosen: Notes) -> str:
+    """One line for the top of a page."""
+    parts = [f"Rule {graph.timeline.file.id} {dates_covered(graph)}".strip()]
+    parts += [f"{label.lower()} {value}" for label, value in chosen]
+    return "; ".join([*parts, f"fingerprint {graph.fingerprint}. See the sheet About."])
+
+
+def write_about(book: Book, model: Model, chosen: Notes, is_table: bool) -> None:
+    page = book.page("About", (30, 110))
+    page.title("About this workbook", model.graph.timeline.file.document.title)
+    for heading, notes in _sections(model, chosen, is_table):
+        if notes:
+            page.line((heading, ""), (SECTION, SECTION))
+            for note in notes:
+                page.line(note, (TEXT, TEXT))
+            page.gap()
+    page.protect()
+
+
+def _sections(model: Model, chosen: Notes, is_table: bool) -> Iterator[tuple[str, Notes]]:
+    graph, data = model.graph, model.lowering.data
+    timeline = graph.timeline
+    editions = {each.edition.version.name.text: each.edition for each in timeline.periods if each.edition}
+    law = [("Rule", timeline.file.id), ("Dates covered", dates_covered(graph) or _UNDATED)]
+    law += [("Version", f"{name}, {each.standing}") for name, each in editions.items()]
+    law += [(label, value) for label, value in chosen if label == "Law as of"]
+    law += [("Amendment", f"{each.id}: {each.document.title}") for each in graph.law.amendments]
+    law += [("Fingerprint", graph.fingerprint), ("Written by", f"Statuary {version('statuary')}")]
+    yield "The law", law
+    registers = {each.id: each.register for own in graph.law.timelines.values() for each in own.statutes}
+    yield (
+        "Sources",
+        [
+            (name, f"{each.citation}: {each.title}. Recorded through {each.recorded_through}. {each.where}")
+            for name, each in registers.items()
+        ],
+    )
+    yield (
+        "Readings",
+        [
+            (each.name, f"{each.chosen}, of {listed(each.choices)}. {each.help}".strip())
+            for each in graph.readings
+        ],
+    )
+    assumed = []
+    for each, where in sorted(model.lowering.steps.assumptions.items()):
+        only = model.lowering.situations.limited_to(where, model.lowering.situations.all)
+        assumed.append((each.name, f"For {only}: {each.reason}" if only else each.reason))
+    yield "Assumed values", assumed
+    tables = [(data.number(each), data.source(each)) for each in data.lives]
+    yield (
+        "Mortality tables",
+        [
+            (
+                f"Table {number}",
+                f"{name or 'Made in a formula'} = {formula}" + (f" [{clause}]" if clause else ""),
+            )
+            for number, (name, formula, clause) in sorted(tables)
+        ],
+    )
+    use = [
+        ("Typing", _TABLE if is_table else _CALCULATOR),
+        ("1E-09 in a formula", "Comparisons and rounding allow a billionth, so that 56.1 + 33.9 reaches 90."),
+        (
+            "Changes in the law",
+            "The workbook does not follow its rule. Write it again when the rule changes.",
+        ),
+    ]
+    if any(each.is_generational for each in data.lives):
+        use.append(
+            ("Years of birth", f"{BIRTH_YEARS[0]} through {BIRTH_YEARS[-1]}, where mortality depends on it.")
+        )
+    yield "Using it", use

@@ -1,0 +1,144 @@
+"""Puts the sheets together, and holds the workbook's answers against the engine's."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from math import isclose
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import xlsxwriter
+from xlsxwriter.exceptions import FileCreateError
+
+from statuary.errors import StatuaryError
+from statuary.evaluate.results import ERROR, OK, Result
+from statuary.rule import Rule
+from statuary.values.reading import read_value
+from statuary_excel.formulas.cells import Cells, Names
+from statuary_excel.formulas.model import Model, model_of
+from statuary_excel.formulas.stored import Calculator, Values
+from statuary_excel.formulas.terms import BLOCK, NO_VALUE, VALUE
+from statuary_excel.sheets.about import Notes, standing, write_about
+from statuary_excel.sheets.calculator import CalculatorSheets, name_cells
+from statuary_excel.sheets.data_sheets import DataSheets
+from statuary_excel.sheets.entries import entry
+from statuary_excel.sheets.page import Book
+from statuary_excel.sheets.table import Member, MemberTable
+
+MOST_FORMULAS = 5_000_000  # beyond this a spreadsheet is too slow to use
+_MOST_COLUMNS = 16_384
+
+
+class Answer(NamedTuple):
+    """What the workbook shows for one member."""
+
+    status: str
+    outputs: dict[str, Any]  # as the cells hold them
+    message: str
+    warnings: str
+
+
+def write_calculator(rule: Rule, path: Path, inputs: Mapping[str, Any], chosen: Notes = ()) -> Answer:
+    model = model_of(rule._graph)
+    cells = Cells(model)
+    names = _names(model, cells)
+    name_cells(model, cells, names)
+    calculator = Calculator(cells)
+    values = calculator.values(inputs)
+    with _book(path, rule) as book:
+        CalculatorSheets(book, model, cells, names, calculator, values).write(
+            standing(model.graph, chosen), inputs
+        )
+        DataSheets(book, model.lowering.data, cells, names).write()
+        write_about(book, model, chosen, is_table=False)
+    return answer_of(model, values)
+
+
+def write_table(
+    rule: Rule, path: Path, others: Sequence[str], members: Iterable[Member], chosen: Notes = ()
+) -> list[Answer]:
+    """`others` are the headings of the user's own columns. With no members there is one empty row to fill."""
+    model = model_of(rule._graph, NO_VALUE)
+    cells = Cells(model)
+    if len(others) + len(rule.inputs) + len(cells.labels) > _MOST_COLUMNS:
+        raise StatuaryError("With the rule's steps there are more columns than a sheet has. Remove some.")
+    most = MOST_FORMULAS // len(cells.labels)
+    rows = []
+    for member in members:
+        rows.append(member)
+        if len(rows) > most:
+            raise StatuaryError(
+                f"{rule.id} takes {len(cells.labels):,} formulas for each member, so a workbook has room for "
+                f"{most:,} members. Split the file, or price it with statuary batch."
+            )
+    names, calculator, answers = _names(model, cells), Calculator(cells), []
+    with _book(path, rule) as book:
+        table = MemberTable(book, model, cells, names, others)
+        for member in rows or [Member([""] * len(others), {})]:
+            values = calculator.values(member.inputs)
+            table.add(member, values)
+            answers.append(answer_of(model, values))
+        table.finish()
+        DataSheets(book, model.lowering.data, cells, names).write()
+        write_about(book, model, chosen, is_table=True)
+    return answers[: len(rows)]
+
+
+def _names(model: Model, cells: Cells) -> Names:
+    if len(model.lowering.data.survivors.columns) >= _MOST_COLUMNS:
+        raise StatuaryError("This rule has more mortality tables than fit on a sheet. Use statuary batch.")
+    names = Names()
+    for each in model.graph.inputs:
+        names.add(each.name, each.name)
+    for block in dict.fromkeys(term.data for term in cells.terms if term.op in (BLOCK, VALUE)):
+        names.add(block, block.name)
+    return names
+
+
+@contextmanager
+def _book(path: Path, rule: Rule) -> Iterator[Book]:
+    options = {"tmpdir": path.parent, "default_format_properties": {"font_name": "Arial", "font_size": 10}}
+    workbook = xlsxwriter.Workbook(path, options)
+    workbook.set_properties({"title": "".join(filter(str.isprintable, rule.title)), "author": "Statuary"})
+    yield Book(workbook)
+    try:
+        workbook.close()
+    except FileCreateError as problem:
+        raise problem.args[0] from None  # the OSError, which `atomic_output` explains
+
+
+def answer_of(model: Model, values: Values) -> Answer:
+    status = values[model.status]
+    outputs = {each.name: values[cell] for each, cell in model.results if status == OK and values[cell] != ""}
+    return Answer(status, outputs, values[model.message], values[model.warnings])
+
+
+def in_cells(rule: Rule, result: Result) -> dict[str, Any]:
+    """The engine's outputs as a workbook names and holds them."""
+    outputs = {}
+    for each in rule.outputs:
+        value = result.outputs.get(each.name)
+        item = each.type.item
+        items = (
+            {f"{each.name} {at}": one for at, one in enumerate(value or (), 1)}
+            if item
+            else {each.name: value}
+        )
+        for name, one in items.items():
+            if one is not None and one != "":
+                outputs[name] = entry(item or each.type, read_value(item or each.type, one))
+    return outputs
+
+
+def difference(rule: Rule, result: Result, answer: Answer) -> str | None:
+    """How the workbook's answer departs from the engine's, if it does."""
+    if answer.status == ERROR != result.status:
+        return f"the engine answers this, and the workbook cannot: {answer.message}"
+    if answer.status != result.status:
+        return f"the engine's status is {result.status}, and the workbook's {answer.status}."
+    expected = in_cells(rule, result)
+    for name in {**expected, **answer.outputs}:
+        ours, theirs = answer.outputs.get(name), expected.get(name)
+        are_numbers = isinstance(ours, int | float) and isinstance(theirs, int | float)
+        if not (isclose(ours, theirs, rel_tol=1e-10, abs_tol=1e-7) if are_numbers else ours == theirs):  # type: ignore[arg-type]
+            return f"the engine's {name} is {theirs}, and the workbook's {ours}."
+    return None
