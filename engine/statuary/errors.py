@@ -1,10 +1,22 @@
 """The errors that reach users. Each message names the cause and the remedy."""
 
+import os
 from collections.abc import Iterable
 
 
 class StatuaryError(Exception):
     """Something the user gave us cannot be used."""
+
+
+def own_fault(error: Exception) -> str:
+    """One line for an exception that no user's mistake explains."""
+    from traceback import extract_tb
+
+    frames = [each for each in extract_tb(error.__traceback__) if "statuary" in each.filename]
+    place = f", at {os.path.basename(frames[-1].filename)}:{frames[-1].lineno}" if frames else ""
+    cause = "a check of its own failed" if isinstance(error, AssertionError) else type(error).__name__
+    detail = " ".join(str(error).split())[:200].rstrip(".")
+    return f"This is a fault in Statuary{place}: {cause}{f' ({detail})' if detail else ''}. Please report it."
 
 
 def nearest(name: str, known: Iterable[str], likeness: float = 0.66) -> str | None:

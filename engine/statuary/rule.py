@@ -1,25 +1,27 @@
 """The Python interface: load a rule, then ask it about one case or many."""
 
-import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from copy import copy
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
-from statuary.check.build import Choices, build
+from statuary import limits
+from statuary.check.build import build
 from statuary.errors import StatuaryError, listed, nearest, suggest
-from statuary.evaluate.one_case import Case, CaseEvaluator
+from statuary.evaluate.formulas import Case
+from statuary.evaluate.one_case import CaseEvaluator
 from statuary.evaluate.program import Program
 from statuary.evaluate.results import BatchResult, Result
-from statuary.graph.nodes import Graph
+from statuary.graph.graph import Graph
+from statuary.language.syntax import Expectation
+from statuary.law.choices import Choices, Location
 from statuary.law.in_force import Law
 from statuary.law.library import Library
-from statuary.values.kinds import DATE
-from statuary.values.reading import BadValue, read_value, reader
+from statuary.law.timeline import Timeline
+from statuary.values.reading import BadValue, reader
 
 if TYPE_CHECKING:
     from statuary.evaluate.explain import Explainer, Explanation
-
-Location = str | os.PathLike[str]
 
 
 def load(
@@ -38,28 +40,22 @@ def load(
     >>> load("pa/sb669").calc(years_purchased=3, vested=True, **officer, **dates).outputs["price"]
     35435.98
     """
-    return Rule(graph_of(Library(library), rule, version, amend, readings, on))
+    return Rule(graph_of(Library(library), Choices.of(rule, version, amend, readings, on)))
 
 
 def graph_of(
     library: Library,
-    rule: Location,
-    version: str | None = None,
-    amend: Location | Iterable[Location] = (),
-    readings: Mapping[str, str] | None = None,
-    on: object = None,
-    probes: Iterable[Any] = (),
+    choices: Choices,
+    probes: Sequence[Expectation] = (),
     trial_plans: frozenset[str] | None = None,
+    edit: Callable[[Timeline], Timeline] | None = None,
 ) -> Graph:
-    try:
-        day = read_value(DATE, on)
-    except BadValue as error:
-        raise StatuaryError(f"The date of the law: {error}") from None
-    file = library.open(rule)
-    named = [library.open(each) for each in ([amend] if isinstance(amend, str | os.PathLike) else amend)]
-    amendments = list({each.path: each for each in named}.values())
-    choices = Choices(version, readings or {}, day, trial_plans)
-    return build(Law(library, amendments), file, choices, list(probes))
+    """The one loader. `build` says what `probes` and `trial_plans` do, and `Law` what `edit` does."""
+    file = library.open(choices.rule)
+    library = library.around(file)
+    amendments = list({each.path: each for each in map(library.open, choices.amendments)}.values())
+    by_id = choices._replace(rule=file.id, amendments=tuple(each.id for each in amendments))
+    return build(Law(library.around(*amendments), amendments, edit), file, by_id, probes, trial_plans)
 
 
 class Rule:
@@ -71,8 +67,9 @@ class Rule:
         self.fingerprint = graph.fingerprint
         self.inputs = graph.inputs
         self.outputs = graph.outputs
-        self._graph = graph
-        self._single = CaseEvaluator(Program(graph))
+        self.graph = graph
+        self.program = Program(graph)
+        self._single = CaseEvaluator(self.program)
         self._readers = {each.name: reader(each.type) for each in graph.inputs}
 
     def __repr__(self) -> str:
@@ -83,13 +80,20 @@ class Rule:
 
     def explain(self, /, **inputs: object) -> "Explanation":
         """The result with every step behind it. Print it for a worksheet."""
-        return self._explainer.explain(*self._read(inputs))
+        with limits.deep_recursion():
+            return self._explainer.explain(*self._read(inputs))
+
+    def narrowed(self, graph: Graph) -> "Rule":
+        """For some of this rule's outputs and conditions. It shares the formulas that this one has built."""
+        other = copy(self)
+        other._single = CaseEvaluator(self.program.narrowed(graph), self._single.formulas)
+        return other
 
     @cached_property
     def _explainer(self) -> "Explainer":
         from statuary.evaluate.explain import Explainer
 
-        return Explainer(self._single.program)
+        return Explainer(self.graph)
 
     def _read(self, inputs: Mapping[str, object]) -> tuple[Case, dict[str, str]]:
         case: Case = {}

@@ -86,8 +86,8 @@ def rules():
                 yield from (f"rule {rule_id} choice {each.name} {choice}" for choice in each.type.choices)
             yield f"rule {rule_id} headline {rule.outputs[0].name}"
             yield from (f"rule {rule_id} output {each.name}" for each in rule.outputs[1:])
-            yield from (f"rule {rule_id} version {name}" for name in rule._graph.timeline.editions)
-            for reading in rule._graph.readings:
+            yield from (f"rule {rule_id} version {name}" for name in rule.graph.timeline.editions)
+            for reading in rule.graph.readings:
                 yield from (f"rule {rule_id} reading {reading.name} {choice}" for choice in reading.choices)
 
 

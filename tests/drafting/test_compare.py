@@ -302,5 +302,5 @@ def test_an_amendment_that_starts_after_the_members_dates_does_not_pass_for_free
     desk.amend("later", "replace cost_rate = 12%", target='"leave", from 2019-01-01')
     words = "compare leave members.csv --amend later.rule"
     assert "not in full effect until 2019-01-01" in desk.run(words).text
-    assert "--on 2019-01-01" in desk.run(f"{words} --json").json["warnings"][0]
+    assert "--as-of 2019-01-01" in desk.run(f"{words} --json").json["warnings"][0]
     assert "full effect" not in desk.run(f"{words} --on 2019-01-01").text

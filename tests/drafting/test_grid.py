@@ -2,7 +2,7 @@ import pytest
 
 from statuary.drafting.grid import read_grid
 from statuary.errors import StatuaryError
-from statuary.graph.nodes import Input
+from statuary.graph.graph import Input
 from statuary.values.kinds import DATE, MONEY, RATE, YEARS, YES_NO, Kind, Type
 
 

@@ -1,6 +1,7 @@
 import pytest
 
 from statuary.errors import StatuaryError
+from statuary.law.choices import Choices
 from statuary.law.library import Library
 from statuary.rule import Rule, graph_of
 from tests.writing import write
@@ -12,10 +13,10 @@ def test_a_quick_graph_leaves_unchecked_only_what_the_answer_does_not_rest_on(tm
         "slip.rule": 'language 1\namendment "Slip"\namends "sum"\n  replace spare = $1 + 2%',
     }
     write(tmp_path, files)
-    quick = graph_of(Library(tmp_path), "sum", amend="slip", trial_plans=frozenset())
+    quick = graph_of(Library(tmp_path), Choices.of("sum", amend="slip"), trial_plans=frozenset())
     assert Rule(quick).calc().outputs == {"total": 2}
     with pytest.raises(StatuaryError, match="money"):
-        graph_of(Library(tmp_path), "sum", amend="slip")
+        graph_of(Library(tmp_path), Choices.of("sum", amend="slip"))
 
 
 def test_a_plan_left_out_of_a_quick_graph_is_an_error_and_never_another_plans_price(tmp_path):
@@ -25,6 +26,6 @@ def test_a_plan_left_out_of_a_quick_graph_is_an_error_and_never_another_plans_pr
         "plans/south.rule": 'language 1\nplan "South"\nfee = $2',
     }
     write(tmp_path, files)
-    rule = Rule(graph_of(Library(tmp_path), "dues", trial_plans=frozenset({"south"})))
+    rule = Rule(graph_of(Library(tmp_path), Choices("dues"), trial_plans=frozenset({"south"})))
     assert rule.calc(plan="south").outputs == {"due": 2}
     assert rule.calc(plan="north").status == "error"

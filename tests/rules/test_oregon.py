@@ -117,7 +117,7 @@ def test_the_studys_salaries_are_not_taken_for_slips():
 )
 def test_any_one_amount_in_thousands_is_noticed(rule_id):
     rule = statuary.load(rule_id)
-    case = dict(next(iter(examples_of(rule._graph.timeline.file))).given)
+    case = dict(next(iter(examples_of(rule.graph.timeline.file))).given)
     assert slips(rule.calc(**case)) == []
     amounts = [each.name for each in rule.inputs if each.type.kind == "money" and each.name in case]
     assert amounts

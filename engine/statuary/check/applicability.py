@@ -2,13 +2,14 @@
 
 from typing import TYPE_CHECKING
 
-from statuary.check.instances import ALWAYS, Instance, Scope
+from statuary.check.instances import Instance, Scope
 from statuary.errors import listed
-from statuary.graph.nodes import Message, Node
+from statuary.graph.nodes import Node, Wording
 from statuary.language import syntax
 from statuary.language.source import Span, problem
-from statuary.law.in_force import Timeline
-from statuary.law.versions import EARLIEST, LATEST, describe_days
+from statuary.law.timeline import Timeline
+from statuary.law.versions import ALWAYS, EARLIEST, LATEST, describe_days
+from statuary.messages import About
 from statuary.values.kinds import DATE, NUMBER, YES_NO
 
 if TYPE_CHECKING:
@@ -48,14 +49,6 @@ def is_exhaustive(instance: Instance, name: str) -> bool:
     )
 
 
-def days_with_law(timeline: Timeline) -> list[range]:
-    runs: list[range] = []
-    for period in timeline.periods:
-        start = runs.pop().start if runs and runs[-1].stop == period.days.start else period.days.start
-        runs.append(range(start, period.days.stop))
-    return runs
-
-
 def falls_in(checker: "Checker", days: range, scope: Scope, span: Span) -> Node:
     nodes, test = checker.nodes, checker.nodes.yes
     for sign, day in ((">=", days.start), ("<", days.stop)):
@@ -68,7 +61,7 @@ def falls_in(checker: "Checker", days: range, scope: Scope, span: Span) -> Node:
 
 def has_law(checker: "Checker", scope: Scope, span: Span) -> Node:
     test = checker.nodes.no
-    for days in days_with_law(scope.instance.timeline):
+    for days in scope.instance.timeline.days_with_law:
         test = checker.nodes.either(falls_in(checker, days, scope, span), test)
     return test
 
@@ -92,8 +85,8 @@ def see_also(timeline: Timeline) -> str:
     return "".join(f" {each.register.see_also}" for each in timeline.statutes[:1] if each.register.see_also)
 
 
-def no_law_message(checker: "Checker", scope: Scope, span: Span) -> Message:
-    runs = days_with_law(scope.instance.timeline)
+def no_law_message(checker: "Checker", scope: Scope, span: Span) -> Wording:
+    runs = scope.instance.timeline.days_with_law
     if runs == [ALWAYS]:
         return ()
     covered = listed(map(describe_days, runs))
@@ -106,4 +99,4 @@ def no_law_message(checker: "Checker", scope: Scope, span: Span) -> Message:
 
 
 def no_law(checker: "Checker", scope: Scope, span: Span) -> Node:
-    return checker.nodes.fail(NUMBER, no_law_message(checker, scope, span), span)
+    return checker.nodes.fail(NUMBER, no_law_message(checker, scope, span), span, About.NO_LAW)

@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from statuary.check import applicability, inputs, loops, references, table_files
+from statuary.check import applicability, dating, inputs, loops, references, table_files
 from statuary.check.instances import Scope
 from statuary.errors import listed, suggest
 from statuary.functions import FUNCTIONS
@@ -13,7 +13,9 @@ from statuary.functions.tables import LOOK_UP
 from statuary.graph.nodes import Node
 from statuary.language import syntax
 from statuary.language.source import Span, problem
-from statuary.values.kinds import IMPROVEMENT, MORTALITY, NUMBER, TEXT, Kind, Type
+from statuary.law.timeline import Piece
+from statuary.law.versions import ALWAYS
+from statuary.values.kinds import IMPROVEMENT, MORTALITY, NUMBER, RATE, TEXT, Kind
 
 if TYPE_CHECKING:
     from statuary.check.names import Checker
@@ -31,22 +33,41 @@ FORMS = {
 }
 
 
+BUILT_IN = {*FUNCTIONS, *FORMS, *loops.AGGREGATES}
+
+
 def call(checker: "Checker", written: syntax.Call, scope: Scope) -> Node:
     name = written.function.text
-    is_built_in = name in FUNCTIONS or name in FORMS or name in loops.AGGREGATES
-    if name in scope.locals and not is_built_in:
-        return _look_up(checker, scope.locals[name], written, scope)
-    # A value may share a built-in's name, as `annuity` often does: the brackets tell them apart.
-    if references.is_declared(name, scope) and (not is_built_in or _parameters(scope, name)):
+
+    def declared(inner: Scope) -> Node:
         return references.follow(
-            checker, written.function, scope, lambda home, last: _own(checker, written, scope, home, last)
+            checker, written.function, inner, lambda home, last: _own(checker, written, inner, home, last)
         )
+
+    if name in BUILT_IN:
+        # A value may share a built-in's name, as `annuity` often does: the brackets tell them apart.
+        return dating.where_declared(
+            checker,
+            scope,
+            name,
+            written.span,
+            lambda statement: bool(getattr(statement, "parameters", ())),
+            declared,
+            lambda inner: _of_the_language(checker, written, inner),
+        )
+    if name in scope.locals:
+        return _look_up(checker, references.name(checker, written.function, scope, None), written, scope)
+    if references.is_declared(name, scope):
+        return declared(scope)
+    known = [*sorted(BUILT_IN), *scope.instance.names()]
+    remedy = suggest(name, known, "Define it, or see the list of functions in the manual.")
+    raise problem(written.function.span, f"There is no function called {name}. {remedy}")
+
+
+def _of_the_language(checker: "Checker", written: syntax.Call, scope: Scope) -> Node:
+    name = written.function.text
     if name in FUNCTIONS:
         return _built_in(checker, FUNCTIONS[name], written, scope)
-    if not is_built_in:
-        known = [*FUNCTIONS, *FORMS, *loops.AGGREGATES, *scope.instance.names()]
-        remedy = suggest(name, known, "Define it, or see the list of functions in the manual.")
-        raise problem(written.function.span, f"There is no function called {name}. {remedy}")
     if name in loops.AGGREGATES:
         return loops.over_arguments(checker, written, scope)
     counts = {"given": (1,), "in_force": (1,), "previous": (2,)}.get(name, (1, 2))
@@ -63,30 +84,29 @@ def call(checker: "Checker", written: syntax.Call, scope: Scope) -> Node:
     )
 
 
-def _parameters(scope: Scope, name: str) -> tuple[syntax.Parameter, ...]:
-    provisions = scope.instance.provisions(name)
-    return getattr(provisions[-1].statement, "parameters", ()) if provisions else ()
-
-
 def _own(checker: "Checker", written: syntax.Call, scope: Scope, home: Scope, name: str) -> Node:
-    parameters = _parameters(home, name)
-    if not parameters:
-        return _look_up(checker, checker.value(home, name, written.span), written, scope)
-    names = [each.name.text for each in parameters]
-    given = _matched(written, names, names, f"{name}({', '.join(names)})")
-    arguments = checker.each(
-        parameters,
-        lambda each: _as_declared(
-            checker, given[each.name.text], scope, each.type, f"The {each.name.text} in {name}"
-        ),
-    )
-    return checker.value(home, name, written.span, tuple(arguments))
+    runs = home.instance.signatures(name) or [Piece(ALWAYS, None)]
 
+    def under_signature(dated: Scope, run: Piece) -> Node:
+        caller = scope
+        if len(runs) > 1 and checker.law_date(home, written.span) is checker.law_date(scope, written.span):
+            caller = scope._replace(days=dated.days)
+        parameters = getattr(run.provision and run.provision.statement, "parameters", ())
+        if not parameters:
+            return _look_up(checker, checker.applied(home, name, written.span, (), run), written, caller)
+        names = [each.name.text for each in parameters]
+        given = _matched(written, names, names, f"{name}({', '.join(names)})")
 
-def _as_declared(
-    checker: "Checker", expression: syntax.Expression, scope: Scope, declared: Type, role: str
-) -> Node:
-    return checker.nodes.widened(checker.typed(expression, scope, declared, role), declared)
+        def argument(parameter: syntax.Parameter) -> Node:
+            value, role = given[parameter.name.text], f"{parameter.name.text} in {name}"
+            node = checker.typed(value, caller, parameter.type, f"The {role}")
+            if parameter.type == RATE:
+                checker.settings.add(caller, home.instance, f"The {role}", RATE, value, node)
+            return checker.nodes.widened(node, parameter.type)
+
+        return checker.applied(home, name, written.span, tuple(checker.each(parameters, argument)), run)
+
+    return dating.by_runs(checker, home, runs, written.span, under_signature)
 
 
 def _look_up(checker: "Checker", table: Node, written: syntax.Call, scope: Scope) -> Node:
@@ -101,7 +121,7 @@ def _look_up(checker: "Checker", table: Node, written: syntax.Call, scope: Scope
     keys = checker.each(
         pairs, lambda pair: checker.typed(pair[0], scope, pair[1], f"This key of {name.text}")
     )
-    return checker.nodes.call(LOOK_UP, [table, *keys], written.span)
+    return checker.nodes.call(LOOK_UP, [table, *map(checker.nodes.precision.for_keeping, keys)], written.span)
 
 
 def _matched(
@@ -135,7 +155,9 @@ def _built_in(checker: "Checker", function: Function, written: syntax.Call, scop
             MORTALITY if Kind.MORTALITY in parameter.kinds else NUMBER, parameter.default
         )
 
-    return checker.nodes.call(function, checker.each(function.parameters, argument), written.span)
+    first, *rest = checker.each(function.parameters, argument)
+    first = checker.nodes.precision.for_deciding(first) if function.decides else first
+    return checker.nodes.call(function, [first, *rest], written.span)
 
 
 def _option(checker: "Checker", parameter: Parameter, written: syntax.Expression | None) -> Node:
@@ -152,9 +174,9 @@ def _table_of_lives(checker: "Checker", written: syntax.Call, scope: Scope) -> N
         raise problem(written.span, "Write the file, and the column if there is one, in quotation marks.")
     if soa := re.fullmatch(r"soa:([0-9]{1,6})(?:/([0-9]))?", texts[0].value):
         name, text = soa[0], _from_soa(int(soa[1]), int(soa[2] or 0), texts[0].span)
-        checker.tables_from_soa.append(text)
+        scope.instance.law.texts.add((name, text))
     else:
-        source = scope.instance.law.library.table_source(texts[0], scope.file)
+        source = scope.instance.law.table(texts[0], scope.file)
         name, text = source.name, source.text
     column = texts[1].value if len(texts) > 1 else "rate"
     if written.function.text == "mortality":

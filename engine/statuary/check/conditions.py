@@ -1,19 +1,31 @@
 """Everything that can stop or qualify an answer: input ranges, checks, requirements and warnings."""
 
 from collections.abc import Iterator
+from itertools import groupby
+from typing import NamedTuple
 
 from statuary.check import applicability, formulas, inputs
 from statuary.check.instances import Instance, Scope
 from statuary.check.names import Checker
 from statuary.errors import suggest
-from statuary.graph.nodes import Assumption, Condition, Node, Op, Stage
+from statuary.graph.graph import Condition, Stage
+from statuary.graph.nodes import Assumed, Assumption, InputValue, Node, Wording
 from statuary.language import syntax
 from statuary.language.source import Span, problem
 from statuary.law.text import Provision
+from statuary.messages import About
 from statuary.values.kinds import DATE, YES_NO
 
+_ABOUT = {"check": About.CHECK, "require": About.REQUIREMENT, "warn": About.MEMBER}
 
-def gather(checker: Checker, instance: Instance, applies: Node) -> Iterator[tuple[Instance, list[Condition]]]:
+
+class Reached(NamedTuple):
+    instance: Instance
+    applies: Node
+    conditions: list[Condition]
+
+
+def gather(checker: Checker, instance: Instance, applies: Node) -> Iterator[Reached]:
     """The conditions of a file, then of each file that it brings in. `applies`: a case reaches this file."""
     nodes, timeline = checker.nodes, instance.timeline
     scope, span = Scope(instance, timeline.file), timeline.file.document.title_span
@@ -25,18 +37,22 @@ def gather(checker: Checker, instance: Instance, applies: Node) -> Iterator[tupl
         if has_law is not nodes.yes:
             message = applicability.no_law_message(checker, scope, span)
             fires = nodes.both(applies, nodes.negate(has_law))
-            found.append(Condition(Stage.CHECK, fires, message, _date_input(checker, scope, span)))
+            found.append(
+                Condition(Stage.CHECK, About.NO_LAW, fires, message, _date_input(checker, scope, span))
+            )
         found += _standing(checker, scope, span, applies)
     for days, provision in timeline.provisions():
         statement = provision.statement
         with checker.recording():
             if isinstance(statement, syntax.Input):
-                active = nodes.both(applies, checker.during(days, scope, provision.span))
-                found += inputs.conditions(checker, scope.within(days, provision), statement, active)
+                in_text = checker.during(days, scope, provision.span)
+                found += inputs.conditions(
+                    checker, scope.within(days, provision), statement, applies, in_text
+                )
             elif isinstance(statement, syntax.Condition):
                 active = nodes.both(in_force, checker.during(days, scope, provision.span))
                 found.append(_stated(checker, scope.within(days, provision), provision, active))
-    yield instance, found
+    yield Reached(instance, applies, found)
 
     for name in instance.names():
         reached: list[tuple[Instance, Node]] = []
@@ -72,7 +88,7 @@ def _input_names(instance: Instance) -> Iterator[str]:
 
 def _date_input(checker: Checker, scope: Scope, span: Span) -> str | None:
     day = checker.law_date(scope, span)
-    return day.data if day.op is Op.INPUT else None
+    return day.name if isinstance(day, InputValue) else None
 
 
 def _stated(checker: Checker, scope: Scope, provision: Provision, active: Node) -> Condition:
@@ -81,13 +97,21 @@ def _stated(checker: Checker, scope: Scope, provision: Provision, active: Node) 
     if statement.input and statement.input.text not in (known := set(_input_names(scope.instance))):
         remedy = suggest(statement.input.text, known, "Name the input that the user should correct.")
         raise problem(statement.input.span, f"There is no input called {statement.input.text}. {remedy}")
-    message: tuple[str | Node, ...] = ()
+    message: Wording = ()
     with checker.recording():
         message = formulas.message(checker, statement.message, scope)
     test = formulas.test_of(checker, statement.test, scope) if statement.test else nodes.yes
     fires = nodes.both(active, test if statement.kind == "warn" else nodes.negate(test))
     name = statement.input.text if statement.input else None
-    condition = Condition(Stage(statement.kind), fires, message, name, provision.citations, provision.span)
+    condition = Condition(
+        Stage(statement.kind),
+        _ABOUT[statement.kind],
+        fires,
+        message,
+        name,
+        provision.citations,
+        provision.span,
+    )
     if condition.stage is Stage.REQUIRE and statement.test:
         applies = nodes.both(active, nodes.negate(_exempt(checker, statement.test, scope)))
         return condition._replace(requirement=(applies, formulas.formula_text(statement.test.span)))
@@ -104,33 +128,36 @@ def _exempt(checker: Checker, test: syntax.Expression, scope: Scope) -> Node:
     return checker.nodes.no
 
 
+def notice_of(fires: Node, words: str) -> Condition:
+    return Condition(Stage.STANDING, About.STANDING, fires, (words,))
+
+
 def _standing(checker: Checker, scope: Scope, span: Span, applies: Node) -> Iterator[Condition]:
     """Warnings that the text is a bill, is out of its dates, or may have been amended since."""
     nodes, instance = checker.nodes, scope.instance
     timeline = instance.timeline
-    editions = {
-        period.edition.version.name.text: period.edition for period in timeline.periods if period.edition
-    }
+    runs = groupby(timeline.periods, lambda period: period.edition and period.edition.span)
     # A file that names a version of another means that text, whatever its standing.
-    for name, edition in editions.items() if not (instance.link and timeline.pinned) else ():
-        governs = applies
-        if not timeline.pinned:
-            governs = nodes.both(applies, applicability.falls_in(checker, edition.days, scope, span))
+    for periods in [list(run) for _, run in runs] if not (instance.link and timeline.pinned) else ():
+        if (edition := periods[0].edition) is None:
+            continue
+        name, days = edition.version.name.text, range(periods[0].days.start, periods[-1].days.stop)
+        governs = nodes.both(applies, applicability.falls_in(checker, days, scope, span))
         if edition.is_bill:
             notice = f"Version {name} of {instance.id} is a bill, not law.{applicability.see_also(timeline)}"
-            yield Condition(Stage.WARN, governs, (notice,))
+            yield notice_of(governs, notice)
         elif timeline.pinned:
             outside = nodes.negate(applicability.falls_in(checker, edition.days, scope, span))
             message = (
                 f"Version {name} of {instance.id} is {edition.standing}, and was applied to another date."
             )
-            yield Condition(Stage.WARN, nodes.both(applies, outside), (message,))
+            yield notice_of(nodes.both(governs, outside), message)
         elif edition.version.assumed:
             assumption = Assumption(f"the dates of version {name}", edition.version.assumed)
-            marked = nodes.make(Op.ASSUMED, YES_NO, [nodes.no], assumption)
-            yield Condition(Stage.CHECK, nodes.both(governs, marked), ())
+            marked = nodes.make(Assumed, YES_NO, nodes.no, assumption)
+            yield Condition(Stage.CHECK, About.ASSUMED, nodes.both(governs, marked), ())
 
-    is_dated = checker.on is not None or any(each.timeline.law_date for each in instance.ancestry())
+    is_dated = checker.choices.on is not None or any(each.timeline.law_date for each in instance.ancestry())
     for statute in timeline.statutes if is_dated else ():
         register = statute.register
         if register.kind != "report":
@@ -138,4 +165,4 @@ def _standing(checker: Checker, scope: Scope, span: Span, applies: Node) -> Iter
             later = nodes.operate(">", checker.law_date(scope, span), recorded)
             extent = f"{register.citation} is recorded through {register.recorded_through}"
             message = f"{extent}; later amendments are not recorded."
-            yield Condition(Stage.WARN, nodes.both(applies, later), (message,))
+            yield notice_of(nodes.both(applies, later), message)

@@ -5,15 +5,17 @@ from functools import lru_cache
 from itertools import pairwise
 from typing import TYPE_CHECKING
 
-from statuary.check import calls, loops, references, table_files
-from statuary.check.instances import Scope, Supposition
+from statuary.check import applicability, calls, dating, loops, references, table_files
+from statuary.check.instances import UNKNOWN_DAYS, Scope, Supposition
 from statuary.check.nodes import Reported
 from statuary.errors import listed, suggest
 from statuary.functions.tables import LOOK_UP
-from statuary.graph.nodes import Assumption, Message, Node, Op
+from statuary.graph.nodes import As, Assumed, Assumption, Node, Text, Wording
 from statuary.language import syntax
-from statuary.language.source import Span, problem
-from statuary.values.kinds import NUMBER, OPAQUE, ORDERED, YES_NO, Kind, Type
+from statuary.language.parser import parse_message
+from statuary.language.source import RuleError, Span, problem
+from statuary.law.versions import ALWAYS
+from statuary.values.kinds import NUMBER, OPAQUE, ORDERED, TEXT, YES_NO, Kind, Type
 
 if TYPE_CHECKING:
     from statuary.check.names import Checker
@@ -22,6 +24,8 @@ if TYPE_CHECKING:
 def lower(checker: "Checker", expression: syntax.Expression, scope: Scope, wanted: Type | None) -> Node:
     nodes = checker.nodes
     match expression:
+        case syntax.Literal() if expression.type == TEXT and (parts := _quoting(expression, scope)):
+            return nodes.make(Text, TEXT, message(checker, parts, scope), expression.span)
         case syntax.Literal():
             return nodes.constant(expression.type, expression.value)
         case syntax.Name():
@@ -64,17 +68,29 @@ def test_of(checker: "Checker", expression: syntax.Expression, scope: Scope) -> 
     return checker.typed(expression, scope, YES_NO, "A condition")
 
 
-def message(checker: "Checker", parts: syntax.Message, scope: Scope) -> Message:
+def message(checker: "Checker", parts: syntax.Message, scope: Scope) -> Wording:
     return tuple(
         checker.each(parts, lambda part: part if isinstance(part, str) else checker.lower(part, scope))
     )
+
+
+def _quoting(text: syntax.Literal, scope: Scope) -> syntax.Message:
+    """Text with values in braces, in parts. Braces round anything else are just braces."""
+    try:
+        parts = parse_message(text.span) if "{" in text.value else ()
+    except RuleError:
+        return ()
+    names = [set(syntax.names_in(each)) for each in parts if not isinstance(each, str)]
+    known = {syntax.LAW_DATE, *scope.locals, *scope.instance.names(), *references.UNITS} if names else set()
+    is_known = (each & known and each <= known | calls.BUILT_IN and scope.owner not in each for each in names)
+    return parts if names and all(is_known) else ()
 
 
 def assumed(checker: "Checker", node: Node, expression: syntax.Assumed, scope: Scope) -> Node:
     if not expression.reason:
         raise problem(expression.span, "Say between the quotation marks why this value is assumed.")
     assumption = Assumption(scope.owner or "a condition", expression.reason)
-    return checker.nodes.make(Op.ASSUMED, node.type, [node], assumption)
+    return checker.nodes.make(Assumed, node.type, node, assumption)
 
 
 def _operation(checker: "Checker", expression: syntax.Operation, scope: Scope) -> Node:
@@ -89,9 +105,10 @@ def _operation(checker: "Checker", expression: syntax.Operation, scope: Scope) -
             else nodes.either(*tests)
         )
     if sign not in ("=", "!=", "in"):
-        return nodes.operate(
-            sign, *checker.each(expression.operands, lambda each: checker.lower(each, scope)), span=span
-        )
+        operands = checker.each(expression.operands, lambda each: checker.lower(each, scope))
+        if sign in ("<", "<=", ">", ">="):
+            return nodes.compare(sign, operands[0], operands[1], span)
+        return nodes.operate(sign, *operands, span=span)
     subject = checker.lower(expression.operands[0], scope)
     options = checker.each(expression.operands[1:], lambda each: checker.lower(each, scope, subject.type))
     test = nodes.is_one_of(subject, options, span)
@@ -103,7 +120,7 @@ def _case(
 ) -> Node:
     """One case of `by`, marked so that an explanation can show it without the others."""
     node = checker.lower(value, scope, wanted)
-    return checker.nodes.make(Op.AS, node.type, [node], f"{formula_text(value.span)}, {label}")
+    return checker.nodes.make(As, node.type, node, f"{formula_text(value.span)}, {label}")
 
 
 @lru_cache(maxsize=4096)
@@ -149,9 +166,11 @@ def _by_choice(checker: "Checker", expression: syntax.ByChoice, scope: Scope, wa
         if left.pop(name.text, True):
             raise problem(name.span, f"{name.text} has a case above already. Keep one.")
     if left and expression.otherwise is None:
-        raise problem(
-            expression.subject.span, f'There is no case for {listed(left)}. Add it, or add "otherwise:".'
-        )
+        in_force = dating.type_in_force(checker, subject, scope, expression.span).choices
+        if lacking := listed(each for each in left if each in in_force):
+            raise problem(
+                expression.subject.span, f'There is no case for {lacking}. Add it, or add "otherwise:".'
+            )
     subject_text = expression.subject.text
     written = [
         (f"for {subject_text} {listed((each.text for each in names), 'or')}", value)
@@ -169,7 +188,7 @@ def _what_if(checker: "Checker", expression: syntax.WhatIf, scope: Scope, wanted
     supposed = dict(scope.supposed)
     for name, value in expression.bindings:
         keys = references.keys(checker, name, scope)
-        declared = references.declared_type(*keys[0])
+        declared = keys[0][0].widest_type(keys[0][1])
         if declared:
             node = checker.nodes.widened(checker.typed(value, scope, declared, name.text), declared)
         else:
@@ -178,7 +197,25 @@ def _what_if(checker: "Checker", expression: syntax.WhatIf, scope: Scope, wanted
         for key in keys:
             supposed[key] = Supposition(node, text, scope.citations)
             checker.suppositions.append((key, node, name.span.through(value.span)))
-    return checker.lower(expression.value, scope._replace(supposed=supposed), wanted)
+            checker.settings.add(scope, *key, declared or node.type, value, node)
+    inner, span = scope._replace(supposed=supposed), expression.span
+    if scope.days == ALWAYS and scope.instance.timeline.days_with_law == [ALWAYS]:
+        return checker.lower(expression.value, inner, wanted)
+    if checker.law_date(inner, span) is checker.law_date(scope, span):
+        return checker.lower(expression.value, inner, wanted)
+    node = checker.lower(expression.value, inner._replace(days=UNKNOWN_DAYS), wanted)
+    # A used file answers for its own dates, so only this file's own law has to be in force on the new one.
+    named = (each for name in syntax.names_in(expression.value) for each in scope.instance.provisions(name))
+    if (
+        any(not isinstance(each.statement, syntax.Input | syntax.Use) for each in named)
+        or scope.carried is not None
+    ):
+        has_law, no_law = (
+            applicability.has_law(checker, inner, span),
+            applicability.no_law(checker, inner, span),
+        )
+        return checker.nodes.choose(has_law, node, no_law)
+    return node
 
 
 def is_table(body: syntax.Expression) -> bool:
@@ -205,10 +242,12 @@ def table(checker: "Checker", scope: Scope, statement: syntax.Definition, keys: 
     if file.between == "interpolated" and statement.type.kind is Kind.DATE:
         raise problem(file.span, "Dates cannot be interpolated. Make the table stepped.")
     table_type = Type(Kind.TABLE, item=statement.type, keys=key_types)
-    source = scope.instance.law.library.table_source(file.path, scope.file)
+    source = scope.instance.law.table(file.path, scope.file)
     columns = (*(each.name.text for each in statement.parameters), file.column or scope.owner)
     data = table_files.read_table(source.name, source.text, columns, table_type, file.between)
     node = checker.nodes.constant(table_type, data)
     if keys:
-        node = checker.nodes.call(LOOK_UP, [node, *keys], statement.name.span)
+        node = checker.nodes.call(
+            LOOK_UP, [node, *map(checker.nodes.precision.for_keeping, keys)], statement.name.span
+        )
     return assumed(checker, node, body, scope) if isinstance(body, syntax.Assumed) else node

@@ -1,146 +1,172 @@
-"""Where an input's value comes from: the file that uses this one, the user, or its default."""
+"""Where an input's value comes from on each date: the file that uses this one, the user, or its default."""
 
-from collections.abc import Iterator
-from typing import TYPE_CHECKING, NamedTuple
+from collections.abc import Callable, Iterator
+from typing import TYPE_CHECKING
 
-from statuary.check import applicability, loops
+from statuary.check import applicability, dating
 from statuary.check.instances import Instance, Scope
-from statuary.check.nodes import fits
+from statuary.check.nodes import Nodes, fits
 from statuary.errors import listed
-from statuary.graph.nodes import Bound, Condition, Input, Node, Op, Stage
+from statuary.functions import FUNCTIONS
+from statuary.functions.lists import GREATEST_ITEM, LEAST_ITEM
+from statuary.graph.graph import Condition, Stage
+from statuary.graph.nodes import Bound, InputValue, Node, Wording
 from statuary.language import syntax
 from statuary.language.source import Span, problem
-from statuary.values.kinds import DATE, OPAQUE, ORDERED, RATE, YES_NO, Kind, Type
+from statuary.messages import About
+from statuary.values.kinds import DATE, NUMERIC, OPAQUE, ORDERED, RATE, TEXT, Kind, Type
 from statuary.values.showing import show
 
 if TYPE_CHECKING:
     from statuary.check.names import Checker
 
+IN_WORDS = {"from": "at least", "above": "above", "to": "at most", "below": "below"}
 _PASSES = {"from": ">=", "above": ">", "to": "<=", "below": "<"}
-_IN_WORDS = {"from": "at least", "above": "above", "to": "at most", "below": "below"}
+_LOWER, _UPPER = ("from", "above"), ("to", "below")
 # Unless a rate's own range says more, 12 is taken for a slip for 12%.
-_RATE_BOUNDS = ((("from", "above"), Bound("above", -1.0)), (("to", "below"), Bound("below", 1.0)))
+_RATE_BOUNDS = ((_LOWER, Bound("above", -1.0)), (_UPPER, Bound("below", 1.0)))
 
 
-class Asked(NamedTuple):
-    """An input that nothing supplies, so that the user is asked for it."""
+def _by_source(
+    checker: "Checker",
+    scope: Scope,
+    name: syntax.Name,
+    asked: Callable[[], Node],
+    supplied: Callable[[Scope, syntax.Expression | None], Node],
+) -> Node:
+    """Goes up to the nearest file whose `with` gives the input, or that has a value of the same name.
 
-    input: Input
-    span: Span
-
-
-def _supplier(instance: Instance, name: str) -> tuple[Instance, syntax.Expression | None] | None:
-    """The nearest file whose `with` gives the input, or whose user has a value of the same name."""
-    for each in instance.ancestry():
-        if each.link is None:
-            break
-        for binding in each.link.use.bindings if each.link.use else ():
-            if binding.name.text == name:
-                return each, binding.value
-        if any(not isinstance(found.statement, syntax.Use) for found in each.link.parent.provisions(name)):
-            return each, None
-    return None
-
-
-def is_supplied(instance: Instance, name: str) -> bool:
-    return _supplier(instance, name) is not None
+    `supplied` is given that file's scope, and the formula if there is one.
+    """
+    link = scope.instance.link
+    if link is None:
+        return asked()
+    outer = applicability.outer_scope(scope)
+    for binding in link.use.bindings if link.use else ():
+        if binding.name.text == name.text:
+            return supplied(outer, binding.value)
+    return dating.where_declared(
+        checker,
+        outer,
+        name.text,
+        name.span,
+        lambda statement: statement is not None and not isinstance(statement, syntax.Use),
+        lambda inner: supplied(inner, None),
+        lambda inner: _by_source(checker, inner, name, asked, supplied),
+    )
 
 
 def bounds_of(statement: syntax.Input) -> tuple[Bound, ...]:
     ranged = statement.type.item or statement.type
     for _, limit in statement.bounds:
         if ranged.kind not in ORDERED or not fits(limit.type, ranged):
-            raise problem(
-                limit.span,
-                f"{statement.name.text} is {ranged}, and this limit is {limit.type}. Make them agree.",
-            )
+            message = f"{statement.name.text} is {ranged}, and this limit is {limit.type}. Make them agree."
+            raise problem(limit.span, message)
     bounds = [Bound(word, limit.value) for word, limit in statement.bounds]
     if ranged == RATE:
         bounds += [usual for words, usual in _RATE_BOUNDS if not any(each.word in words for each in bounds)]
     return tuple(bounds)
 
 
+def _always_required(instance: Instance, name: str) -> syntax.Input | None:
+    """The declaration that speaks for all dates, if each requires the input: the file's own last one."""
+    provisions = instance.provisions(name)
+    statements = [
+        each.statement for each in sorted(provisions, key=lambda each: each.file.document.kind != "amendment")
+    ]
+    required = [each for each in statements if isinstance(each, syntax.Input) and not each.optional]
+    return required[-1] if len(required) == len(instance.pieces(name)) else None
+
+
+def _typed_in(nodes: Nodes, instance: Instance, statement: syntax.Input) -> Node:
+    name, declared = statement.name.text, instance.input_type(statement)
+    widest = declared.choices and instance.widest_type(name) or declared
+    return nodes.make(InputValue, widest, name, bounds_of(statement) if declared.kind in NUMERIC else ())
+
+
 def value_of(checker: "Checker", scope: Scope, statement: syntax.Input) -> Node:
-    nodes, name = checker.nodes, statement.name.text
-    declared = scope.instance.input_type(statement)
+    nodes, name, instance = checker.nodes, statement.name, scope.instance
+    declared = instance.input_type(statement)
     if declared.kind in OPAQUE:
-        raise problem(
-            statement.name.span, f"A user cannot type in {declared}. Define it in a rule or an amendment."
+        raise problem(name.span, f"A user cannot type in {declared}. Define it in a rule or an amendment.")
+
+    def asked() -> Node:
+        typed = _typed_in(nodes, instance, statement)
+        checker.settings.add(scope, instance, name.text, declared, None, typed)
+        words = _not_offered(name.text, declared, typed)
+        value = nodes.restricted(
+            typed, declared, lambda: nodes.fail(declared, words, None, About.BAD_INPUT, name.text)
         )
-    if supplier := _supplier(scope.instance, name):
-        value = _supplied(checker, scope, statement, declared, *supplier)
-        was_given = _was_given(checker, scope, name)
-    else:
-        shown_default = statement.default.span.one_line if statement.default else None
-        described = Input(
-            name, declared, statement.help, not statement.optional, shown_default, bounds_of(statement)
-        )
-        checker.asked.setdefault(name, []).append(Asked(described, statement.name.span))
-        value, was_given = nodes.make(Op.INPUT, declared, data=name), nodes.make(Op.GIVEN, YES_NO, data=name)
-        if (
-            not statement.optional
-            and scope.instance is checker.root
-            and len(scope.instance.pieces(name)) == 1
-        ):
+        always = _always_required(instance, name.text)
+        if statement.default or (always and instance is checker.root):
             return value
-        if statement.default is None:
-            missing = nodes.fail(declared, (missing_message(name, statement.help),), None, input=name)
-            return nodes.choose(was_given, value, missing)
-    if statement.default is None:
-        return value
-    default = checker.typed(statement.default, scope, declared, f"The default of {name}")
-    return nodes.widened(nodes.choose(was_given, value, default), declared)
-
-
-def missing_message(name: str, help: str) -> str:
-    return f"{name} is missing. Give it: {help.rstrip('.')}." if help else f"{name} is missing. Give it."
-
-
-def _supplied(
-    checker: "Checker",
-    scope: Scope,
-    statement: syntax.Input,
-    declared: Type,
-    user: Instance,
-    written: syntax.Expression | None,
-) -> Node:
-    name = statement.name
-    outer = applicability.outer_scope(scope._replace(instance=user))
-    value = checker.lower(written, outer, declared) if written else checker.value(outer, name.text, name.span)
-    overlaps = value.type.kind is Kind.CHOICE and set(value.type.choices) & set(declared.choices)
-    if not (overlaps or fits(value.type, declared)):
-        span = written.span if written else outer.instance.provisions(name.text)[-1].span
-        message = (
-            f"{scope.instance.id} takes {name.text} as {declared}, and this is {value.type}. Make them agree."
+        words = missing_message(name.text, (always or statement).help)
+        return nodes.choose(
+            nodes.given(name.text), value, nodes.fail(declared, words, None, About.MISSING_INPUT, name.text)
         )
-        raise problem(span, message, (name.span, "It is declared here."))
-    if overlaps and not fits(value.type, declared):
-        allowed = [checker.nodes.choice(each) for each in declared.choices if each in value.type.choices]
-        message_parts = (
-            f"{scope.instance.id} does not cover {name.text} ",
+
+    def supplied(outer: Scope, written: syntax.Expression | None) -> Node:
+        value = (
+            checker.lower(written, outer, declared) if written else checker.value(outer, name.text, name.span)
+        )
+        if not (set(value.type.choices) & set(declared.choices) or fits(value.type, declared)):
+            span = written.span if written else outer.instance.provisions(name.text)[-1].span
+            message = (
+                f"{instance.id} takes {name.text} as {declared}, and this is {value.type}. Make them agree."
+            )
+            raise problem(span, message, (name.span, "It is declared here."))
+        words = (
+            f"{instance.id} does not cover {name.text} ",
             value,
             f". It covers {listed(declared.choices)}.",
         )
-        failure = checker.nodes.fail(value.type, message_parts, name.span, input=name.text)
-        value = checker.nodes.choose(checker.nodes.is_one_of(value, allowed), value, failure)
-    return checker.nodes.widened(value, declared)
+        return nodes.restricted(
+            value, declared, lambda: nodes.fail(value.type, words, name.span, About.BAD_INPUT, name.text)
+        )
+
+    value = _by_source(checker, scope, name, asked, supplied)
+    if statement.default is None:
+        return value
+    default = checker.typed(statement.default, scope, declared, f"The default of {name.text}")
+    checker.settings.add(scope, instance, name.text, declared, statement.default, default)
+    return nodes.widened(nodes.choose(_was_given(checker, scope, name), value, default), declared)
 
 
-def _was_given(checker: "Checker", scope: Scope, name: str) -> Node:
+def missing_message(name: str, help: str) -> Wording:
+    return (f"{name} is missing. Give it: {help.rstrip('.')}." if help else f"{name} is missing. Give it.",)
+
+
+def _not_offered(name: str, declared: Type, typed: Node) -> Wording:
+    return (
+        f"{name} must be {listed(declared.choices, 'or')} under the law of this date, and is ",
+        typed,
+        ".",
+    )
+
+
+def _was_given(checker: "Checker", scope: Scope, name: syntax.Name) -> Node:
     """Whether the value comes from somewhere other than this file's own default."""
-    if checker.is_supposed(scope, name):
-        return checker.nodes.yes
-    supplier = _supplier(scope.instance, name)
-    if supplier is None:
-        return checker.nodes.make(Op.GIVEN, YES_NO, data=name)
-    outer = applicability.outer_scope(scope._replace(instance=supplier[0]))
-    if supplier[1] is not None and not isinstance(supplier[1], syntax.Name):
-        return checker.nodes.yes
-    outer_name = supplier[1].text if supplier[1] else name
-    statements = [each.statement for each in outer.instance.provisions(outer_name)]
-    if any(isinstance(each, syntax.Input) and each.optional and each.default is None for each in statements):
-        return _was_given(checker, outer, outer_name)
-    return checker.nodes.yes
+    nodes = checker.nodes
+
+    def passed_on(outer: Scope, written: syntax.Expression | None) -> Node:
+        source = written or name
+        if not isinstance(source, syntax.Name):
+            return nodes.yes
+        return dating.where_declared(
+            checker,
+            outer,
+            source.text,
+            source.span,
+            lambda statement: (
+                isinstance(statement, syntax.Input) and statement.optional and not statement.default
+            ),
+            lambda inner: _was_given(checker, inner, source),
+            lambda _: nodes.yes,
+        )
+
+    if checker.is_supposed(scope, name.text):
+        return nodes.yes
+    return _by_source(checker, scope, name, lambda: nodes.given(name.text), passed_on)
 
 
 def given(checker: "Checker", written: syntax.Expression, scope: Scope) -> Node:
@@ -150,71 +176,95 @@ def given(checker: "Checker", written: syntax.Expression, scope: Scope) -> Node:
     ):
         checker.lower(written, scope)  # a misspelt name gets its own message
         raise problem(written.span, "given asks about an input of this file. Name one.")
-    checker.value(scope, written.text, written.span)
-    return _was_given(checker, scope, written.text)
+    return dating.where_declared(
+        checker,
+        scope,
+        written.text,
+        written.span,
+        lambda statement: isinstance(statement, syntax.Definition),  # it has replaced the input
+        lambda _: checker.nodes.yes,
+        lambda inner: _was_given(checker, inner, written),
+    )
 
 
 def law_date(checker: "Checker", scope: Scope, span: Span) -> Node:
-    instance = scope.instance
+    instance, on = scope.instance, checker.choices.on
     link = instance.link
     for name, value in link.use.bindings if link and link.use else ():
         if name.text == syntax.LAW_DATE:
             return checker.typed(value, applicability.outer_scope(scope), DATE, "The date of the law")
-    if link and (checker.on is not None or not instance.timeline.law_date):
+    if link and (on is not None or not instance.timeline.law_date):
         return checker.law_date(applicability.outer_scope(scope), span)
-    if checker.on is not None:
-        return checker.nodes.constant(DATE, checker.on)
+    if on is not None:
+        return checker.nodes.constant(DATE, on)
     if instance.timeline.law_date:
         file, written = instance.timeline.law_date
         return checker.typed(written, scope._replace(file=file), DATE, "The date of the law")
-    described = Input(syntax.LAW_DATE, DATE, "The date whose law applies", True)
-    checker.asked.setdefault(syntax.LAW_DATE, []).append(Asked(described, span))
-    return checker.nodes.make(Op.INPUT, DATE, data=syntax.LAW_DATE)
+    checker.declarations.asks_law_date = True
+    return checker.nodes.make(InputValue, DATE, syntax.LAW_DATE, ())
 
 
 def conditions(
-    checker: "Checker", scope: Scope, statement: syntax.Input, applies: Node
+    checker: "Checker", scope: Scope, statement: syntax.Input, reached: Node, in_text: Node
 ) -> Iterator[Condition]:
-    """That an input is there and in range. What the user types is judged before any rule runs on it."""
-    nodes, name = checker.nodes, statement.name.text
+    """That an input is there and in range, if the case reaches its file on a date when it is in the text."""
+    nodes, name, bounds = checker.nodes, statement.name.text, bounds_of(statement)
     value = checker.value(scope, name, statement.name.span)
-    bounds = bounds_of(statement)
-    if is_supplied(scope.instance, name):
-        if not (value.op is Op.INPUT and set(bounds) <= set(checker.asked[value.data][0].input.bounds)):
-            has_value = _was_given(checker, scope, name)
-            yield from _out_of_range(
-                checker, name, value, bounds, nodes.both(applies, has_value), Stage.CHECK
-            )
+    is_asked = _by_source(checker, scope, statement.name, lambda: nodes.yes, lambda *_: nodes.no)
+    in_force = nodes.both(reached, in_text)
+    if is_asked is not nodes.yes and not (isinstance(value, InputValue) and set(bounds) <= set(value.bounds)):
+        has_value = nodes.both(nodes.negate(is_asked), _was_given(checker, scope, statement.name))
+        yield from _out_of_range(nodes, statement, value, nodes.both(in_force, has_value), Stage.CHECK)
+    if is_asked is nodes.no:
         return
-    was_given = nodes.make(Op.GIVEN, YES_NO, data=name)
+    applies, was_given = nodes.both(in_force, is_asked), nodes.given(name)
+    checker.declarations.add_input(scope, statement, bounds, applies)
+    always = _always_required(scope.instance, name)
+    if not statement.optional and always in (None, statement):
+        needed = nodes.both(reached, is_asked) if always else applies
+        stage = Stage.INPUT if needed is nodes.yes else Stage.CHECK
+        fires = nodes.both(needed, nodes.negate(was_given))
+        yield Condition(stage, About.MISSING_INPUT, fires, missing_message(name, statement.help), name)
+    typed, declared = _typed_in(nodes, scope.instance, statement), scope.instance.input_type(statement)
     stage = Stage.INPUT if applies is nodes.yes else Stage.CHECK
-    if not statement.optional:
-        message = (missing_message(name, statement.help),)
-        yield Condition(stage, nodes.both(applies, nodes.negate(was_given)), message, name, is_missing=True)
-    typed = nodes.make(Op.INPUT, scope.instance.input_type(statement), data=name)
-    yield from _out_of_range(checker, name, typed, bounds, nodes.both(applies, was_given), stage)
+    yield from _out_of_range(nodes, statement, typed, nodes.both(applies, was_given), stage)
+    if not fits(typed.type, declared):
+        is_offered = nodes.is_one_of(typed, [nodes.choice(each) for each in declared.choices])
+        fires = nodes.both(nodes.both(applies, was_given), nodes.negate(is_offered))
+        yield Condition(stage, About.BAD_INPUT, fires, _not_offered(name, declared, typed), name)
 
 
 def _out_of_range(
-    checker: "Checker", name: str, value: Node, bounds: tuple[Bound, ...], applies: Node, stage: Stage
+    nodes: Nodes, statement: syntax.Input, value: Node, applies: Node, stage: Stage
 ) -> Iterator[Condition]:
+    name, bounds, ranged = statement.name.text, bounds_of(statement), value.type.item or value.type
     if not bounds:
         return
-    nodes, ranged = checker.nodes, value.type.item or value.type
+    least = most = value
+    if value.type.kind is Kind.LIST:
+        least, most = (nodes.call(each, [value], None) for each in (LEAST_ITEM, GREATEST_ITEM))
+        length = nodes.call(FUNCTIONS["length"], [value], None)
+        applies = nodes.both(applies, nodes.operate(">", length, nodes.number(0)))
+    within = nodes.yes
+    for word, limit in bounds:
+        end = least if word in _LOWER else most
+        within = nodes.both(within, nodes.compare(_PASSES[word], end, nodes.constant(ranged, limit)))
+    wanted = " and ".join(f"{IN_WORDS[word]} {show(ranged, limit)}" for word, limit in bounds)
+    remedy = _rate_remedy(nodes, statement, most) if ranged == RATE else "Correct it."
+    words: Wording = (f"{name} must be {wanted}, and is ", value, ". ", remedy)
+    if value.type.kind is Kind.LIST:
+        words = (f"Every item of {name} must be {wanted}. ", remedy)
+    yield Condition(stage, About.BAD_INPUT, nodes.both(applies, nodes.negate(within)), words, name)
 
-    def outside(item: Node) -> Node:
-        within = nodes.yes
-        for word, limit in bounds:
-            within = nodes.both(within, nodes.operate(_PASSES[word], item, nodes.constant(ranged, limit)))
-        return nodes.negate(within)
 
-    wanted = " and ".join(f"{_IN_WORDS[word]} {show(ranged, limit)}" for word, limit in bounds)
-    remedy = "Write twelve percent as 12% or 0.12." if ranged == RATE else "Correct it."
-    if value.type.item:
-        fires = loops.any_item(nodes, value, outside)
-        yield Condition(
-            stage, nodes.both(applies, fires), (f"Every item of {name} must be {wanted}. {remedy}",), name
-        )
-    else:
-        message = (f"{name} must be {wanted}, and is ", value, f". {remedy}")
-        yield Condition(stage, nodes.both(applies, outside(value)), message, name)
+def _rate_remedy(nodes: Nodes, statement: syntax.Input, value: Node) -> str | Node:
+    """A 12 in a cell is surely 12%. But where only the usual range stands in the way, 100% may be meant."""
+    slip = "Write twelve percent as 12% or 0.12."
+    if any(word in _UPPER for word, _ in statement.bounds):
+        return slip
+    allowing = f"input {statement.name.text}: {statement.type} to 200%"
+    meant = f"If that is meant, the rule must allow it with a range of its own, such as: {allowing}."
+    is_near = nodes.both(
+        nodes.operate(">", value, nodes.number(0)), nodes.operate("<=", value, nodes.number(2))
+    )
+    return nodes.choose(is_near, nodes.constant(TEXT, meant), nodes.constant(TEXT, slip))

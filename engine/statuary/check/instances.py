@@ -1,21 +1,23 @@
 """Each file as one rule uses it, and the scope in which a formula's names are looked up."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from functools import cached_property
-from typing import NamedTuple
+from itertools import groupby, pairwise
+from typing import Any, NamedTuple
 
 from statuary import limits
-from statuary.graph.nodes import Node
+from statuary.graph.nodes import Node, Variable
 from statuary.language import syntax
 from statuary.language.source import Span, problem
-from statuary.law.in_force import Law, Piece, Timeline
+from statuary.law.in_force import Law
 from statuary.law.library import RuleFile
 from statuary.law.registers import Citation
 from statuary.law.text import Provision
-from statuary.law.versions import EARLIEST, LATEST
-from statuary.values.kinds import Kind, Type
+from statuary.law.timeline import Piece, Timeline
+from statuary.law.versions import ALWAYS, common_days
+from statuary.values.kinds import NUMBER, Kind, Type
 
-ALWAYS = range(EARLIEST, LATEST)
+UNKNOWN_DAYS = range(0)  # a formula's dates, where it may be worked out on any and need not suit them all
 
 
 class Link(NamedTuple):
@@ -42,6 +44,7 @@ class Instance:
         self.prefix: str = f"{link.parent.prefix}{link.name}." if link else ""
         self.family_size = 1
         self.trial_plans: frozenset[str] = frozenset()
+        self._signatures: dict[str, list[Piece]] = {}
         self._children: dict[str, list[Instance]] = {}
 
     @property
@@ -58,6 +61,36 @@ class Instance:
 
     def provisions(self, name: str) -> list[Provision]:
         return [piece.provision for piece in self.pieces(name) if piece.provision]
+
+    def signatures(self, name: str) -> list[Piece]:
+        """The runs of dates over which a name keeps its parameters, choices or columns. Most have one."""
+        if name not in self._signatures:
+            present = [piece for piece in self.pieces(name) if piece.provision]
+            self._signatures[name] = runs_of(present, self._signature)
+        return self._signatures[name]
+
+    def _signature(self, provision: Provision | None) -> Any:
+        statement = provision and provision.statement
+        if isinstance(statement, syntax.Schedule):
+            return [each.name.text for each in statement.lines]
+        parameters = [(each.name.text, each.type) for each in getattr(statement, "parameters", ())]
+        return parameters, (self.declared_type(provision) or NUMBER).choices
+
+    def declared_type(self, provision: Provision | None) -> Type | None:
+        statement = provision and provision.statement
+        if isinstance(statement, syntax.Input):
+            return self.input_type(statement)
+        return statement.type if isinstance(statement, syntax.Reading | syntax.Definition) else None
+
+    def widest_type(self, name: str) -> Type | None:
+        """The type first declared for a name, with the choices of every date."""
+        declared = list(filter(None, map(self.declared_type, self.provisions(name))))
+        choices = tuple(dict.fromkeys(choice for each in declared for choice in each.choices))
+        return (
+            declared[0]._replace(choices=choices)
+            if declared and declared[0].choices
+            else next(iter(declared), None)
+        )
 
     def names(self) -> list[str]:
         return [key for key in self.timeline.pieces if isinstance(key, str)]
@@ -80,17 +113,18 @@ class Instance:
             self._children[name] = [child for link in links for child in self._follow(link)]
         return self._children[name]
 
-    def in_play(self, name: str) -> list["Instance"]:
-        """Its children, less any plans that a quick trial has no use for."""
+    def in_play(self, name: str, days: range = ALWAYS) -> list["Instance"]:
+        """Its children on some days, less any plans that a quick trial has no use for."""
         children, plans = self.children(name), self.root.trial_plans
+        children = [each for each in children if each.link and common_days(each.link.days, days)] or children
         return [each for each in children if each.link and each.link.plan in plans] or children
 
     def _follow(self, link: Link) -> Iterator["Instance"]:
         statement = link.provision.statement
         if isinstance(statement, syntax.Use):
-            yield self._child(
-                self.law.library.named(statement.rule), statement.version, link, statement.rule.span
-            )
+            used = self.law.library.named(statement.rule, link.provision.file)
+            yield self._child(used, statement.version, link, statement.rule.span)
+        offered: dict[str, RuleFile] = {}
         for folder in statement.plan_folders if isinstance(statement, syntax.Input) else ():
             ids = self.law.library.ids_in(folder.value)
             files = [self.law.library.named(folder._replace(value=each)) for each in ids]
@@ -100,6 +134,9 @@ class Instance:
                     folder.span, f'There is no plan in {folder.value}. A plan file is titled: plan "...".'
                 )
             for file in plans:
+                if (first := offered.setdefault(file.path.stem, file)).path != file.path:
+                    message = f"{first.id} and {file.id} would both be the plan {file.path.stem}. Rename one."
+                    raise problem(folder.span, message)
                 yield self._child(file, None, link._replace(plan=file.path.stem), folder.span)
 
     def _child(self, file: RuleFile, version: syntax.Name | None, link: Link, span: Span) -> "Instance":
@@ -120,7 +157,8 @@ class Instance:
     def input_type(self, statement: syntax.Input) -> Type:
         if not statement.plan_folders:
             return statement.type
-        plans = (child.link.plan for child in self.children(statement.name.text) if child.link)
+        links = (child.link for child in self.children(statement.name.text))
+        plans = (link.plan for link in links if link and link.provision.statement is statement)
         return Type(Kind.CHOICE, tuple(dict.fromkeys(filter(None, plans))))
 
     @cached_property
@@ -128,13 +166,8 @@ class Instance:
         """Every choice that this file declares."""
         types: list[Type | None] = []
         for _, provision in self.timeline.provisions():
-            statement = provision.statement
-            if isinstance(statement, syntax.Input):
-                types.append(self.input_type(statement))
-            elif isinstance(statement, syntax.Reading):
-                types.append(statement.type)
-            elif isinstance(statement, syntax.Definition):
-                types += [statement.type, *(each.type for each in statement.parameters)]
+            parameters = getattr(provision.statement, "parameters", ())
+            types += [self.declared_type(provision), *(each.type for each in parameters)]
         return {choice for each in types if each for choice in each.choices}
 
 
@@ -149,17 +182,25 @@ class Supposition(NamedTuple):
     citations: tuple[Citation, ...]
 
 
+class Carried(NamedTuple):
+    """A column of which a schedule asks for the previous value."""
+
+    name: syntax.Name
+    variable: Variable
+    start: Node
+    places: set[Span]  # that ask for it
+
+
 class Scope(NamedTuple):
     instance: Instance
     file: RuleFile  # where the formula was written, which its tables are found beside
     supposed: Mapping[Key, Supposition] = {}
-    locals: Mapping[str, Node] = {}  # parameters, loop variables and a schedule's columns
+    # Parameters, loop variables and a schedule's columns, each of which is worked out again under a what-if.
+    locals: "Mapping[str, Node | Callable[[Scope], Node]]" = {}
     days: range = ALWAYS  # when the formula is in force
     owner: str = ""
     citations: tuple[Citation, ...] = ()
-    carried: "dict[str, tuple[syntax.Name, Node, Node]] | None" = (
-        None  # `previous` in a schedule: variable, start
-    )
+    carried: dict[str, Carried] | None = None  # in a schedule
 
     def knowing(self, name: str, node: Node) -> "Scope":
         return self._replace(locals={**self.locals, name: node})
@@ -168,5 +209,10 @@ class Scope(NamedTuple):
         return self._replace(file=provision.file, days=days, owner=owner, citations=provision.citations)
 
 
-def overlap(first: range, second: range) -> bool:
-    return max(first.start, second.start) < min(first.stop, second.stop)
+def runs_of(pieces: list[Piece], key: Callable[[Provision | None], Any]) -> list[Piece]:
+    """Neighbours that are alike in `key` as one piece. Together the pieces cover all dates."""
+    firsts = [next(group) for _, group in groupby(pieces, lambda piece: key(piece.provision))]
+    edges = [ALWAYS.start, *(piece.days.start for piece in firsts[1:]), ALWAYS.stop]
+    return [
+        Piece(range(*days), piece.provision) for days, piece in zip(pairwise(edges), firsts, strict=False)
+    ]

@@ -1,15 +1,15 @@
 """Sums and their kin, and schedules. All of them come down to one bounded loop."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from typing import TYPE_CHECKING
 
-from statuary.check.instances import Scope
-from statuary.check.nodes import Nodes, describe_kinds, fits
+from statuary.check.instances import Carried, Scope
+from statuary.check.nodes import LOOP, Nodes, describe_kinds, fits
 from statuary.errors import listed, suggest
 from statuary.functions import FUNCTIONS
 from statuary.functions.arithmetic import common_type
 from statuary.functions.declaration import Mismatch
-from statuary.graph.nodes import Loop, Node, Op
+from statuary.graph.nodes import If, ListOf, Loop, Node, Series, Variable
 from statuary.language import syntax
 from statuary.language.source import Span, problem
 from statuary.values.kinds import NUMBER, NUMERIC, ORDERED, PLAIN, YES_NO, Kind, Type
@@ -54,19 +54,15 @@ def over_arguments(checker: "Checker", written: syntax.Call, scope: Scope) -> No
     except Mismatch as mismatch:
         raise problem(span, str(mismatch)) from None
     if name == "list":
-        return nodes.make(Op.LIST, Type(Kind.LIST, item=item_type), values)
+        return nodes.make(
+            ListOf, Type(Kind.LIST, item=item_type), tuple(map(nodes.precision.for_keeping, values))
+        )
     if name in ("first", "last"):
         return values[0 if name == "first" else -1]
     total = values[0]
     for value in values[1:]:
         total = nodes.operate(_SIGNS[name], total, value, span=span)
     return nodes.operate("/", total, nodes.number(len(values)), span=span) if name == "average" else total
-
-
-def any_item(nodes: Nodes, values: Node, test: Callable[[Node], Node]) -> Node:
-    turns, item = _items(nodes, values, nodes.home)
-    count = _aggregate(nodes, "count", turns, lambda turn: (test(item(turn)), nodes.yes), nodes.home)
-    return nodes.operate(">", count, nodes.number(0))
 
 
 def _term(nodes: Nodes, name: str, value: Node, span: Span) -> Node:
@@ -123,19 +119,22 @@ def each(checker: "Checker", written: syntax.Each, scope: Scope) -> Node:
         raise problem(
             written.where.span, 'A list has an item for every turn. Put the "where" in the sum that uses it.'
         )
-    data = Loop(nodes.variable(NUMBER), (), (("", 0),))
-    value = _term(nodes, name, turn_of(data.turn)[0], written.value.span)
-    return column(checker, nodes.loop(turns, data, (), [value], written.span), "", written.span)
+    turn = Variable(NUMBER)
+    value = nodes.precision.for_keeping(_term(nodes, name, turn_of(turn)[0], written.value.span))
+    loop = nodes.make(Loop, LOOP, turns, turn, (), (), (value,), written.span, (("", 0),))
+    return column(checker, loop, "", written.span)
 
 
 def _aggregate(nodes: Nodes, name: str, turns: Node, turn_of: Turn, span: Span) -> Node:
-    value_type = _term(nodes, name, turn_of(nodes.variable(NUMBER))[0], span).type
+    value_type = _term(nodes, name, turn_of(Variable(NUMBER))[0], span).type
     zero, one = nodes.number(0), nodes.number(1)
+    # `last` only looks for its turn, so that a value which it passes over can neither fail nor be assumed.
+    kept_type = NUMBER if name == "last" else value_type
     always_has_value = name in ("sum", "product", "count")
 
     def step(turn: Node, carried: Sequence[Node]) -> Sequence[Node]:
         value, counts = turn_of(turn)
-        value, total = _term(nodes, name, value, span), carried[0]
+        value, total = turn if name == "last" else _term(nodes, name, value, span), carried[0]
         joined = nodes.operate(_SIGNS[name], total, value, span=span) if name in _SIGNS else value
         if always_has_value:
             return [nodes.choose(counts, joined, total)]
@@ -150,86 +149,102 @@ def _aggregate(nodes: Nodes, name: str, turns: Node, turn_of: Turn, span: Span) 
             nodes.choose(counts, nodes.operate("+", seen, one, span=span), seen),
         ]
 
-    start = nodes.constant(value_type, False if value_type == YES_NO else float(name == "product"))
+    start = nodes.constant(kept_type, False if kept_type == YES_NO else float(name == "product"))
     total, *seen = nodes.fold(turns, [start] if always_has_value else [start, zero], step, span)
     if always_has_value:
         return total
     result = nodes.operate("/", total, seen[0], span=span) if name == "average" else total
+    result = turn_of(total)[0] if name == "last" else result
     nothing = nodes.fail(value_type, (f"There is nothing to take the {name} of.",), span)
     return nodes.choose(nodes.operate(">", seen[0], zero), result, nothing)
 
 
 def schedule(checker: "Checker", scope: Scope, statement: syntax.Schedule, span: Span) -> Node:
-    nodes = checker.nodes
+    nodes, turn = checker.nodes, Variable(NUMBER)
     turns, variable = _range(checker, statement.over, scope)
-    turn = nodes.variable(NUMBER)
-    carried: dict[str, tuple[syntax.Name, Node, Node]] = {}
+    carried: dict[str, Carried] = {}
+    scope = scope._replace(carried=carried).knowing(statement.over.variable.text, variable(turn))
     columns = {statement.over.variable.text: variable(turn)}
-    for change in statement.columns:
-        line = change.statement
-        assert isinstance(line, syntax.Definition)
+    for line in statement.lines:
         name = line.name.text
         if name in columns:
             raise problem(line.name.span, f"This schedule has a column called {name} already. Rename one.")
-        inner = scope._replace(locals=dict(columns), carried=carried, owner=name)
-        value = (
-            checker.typed(line.body, inner, line.type, name) if line.type else checker.lower(line.body, inner)
-        )
-        columns[name] = nodes.widened(value, line.type or value.type)
+        value = _column_under(checker, scope._replace(owner=name), line)
+        columns[name] = value(scope)
+        scope = scope._replace(locals={**scope.locals, name: value})
 
-    own_variables = {turn, *(each for _, each, _ in carried.values())}
-    for written, _, start in carried.values():
+    own_variables = {turn, *(each.variable for each in carried.values())}
+    for written, _, start, _ in carried.values():
         if written.text not in columns:
             remedy = suggest(written.text, columns, f"Its columns are {listed(columns)}.")
             raise problem(written.span, f"This schedule has no column called {written.text}. {remedy}")
         if start.variables & own_variables:
             raise problem(written.span, "The start comes before the first row, so it cannot use the columns.")
-        if not fits(columns[written.text].type, start.type):
-            found = columns[written.text].type
-            raise problem(
-                written.span, f"{written.text} is {found}, but its start is {start.type}. Make them the same."
-            )
+        if not fits(found := columns[written.text].type, start.type):
+            message = f"{written.text} is {found}, but its start is {start.type}. Make them the same."
+            raise problem(written.span, message)
     order = [*carried, *(name for name in columns if name not in carried)]
-    data = Loop(
-        turn,
-        tuple(each for _, each, _ in carried.values()),
-        tuple((name, order.index(name)) for name in columns),
-    )
-    return nodes.loop(
-        turns, data, [start for *_, start in carried.values()], [columns[name] for name in order], span
-    )
+    variables = tuple(each.variable for each in carried.values())
+    starts = tuple(nodes.precision.for_keeping(each.start) for each in carried.values())
+    results = tuple(nodes.precision.for_keeping(columns[name]) for name in order)
+    places = tuple((name, order.index(name)) for name in columns)
+    return nodes.make(Loop, LOOP, turns, turn, variables, starts, results, span, places)
+
+
+def _column_under(checker: "Checker", scope: Scope, line: syntax.Definition) -> Callable[[Scope], Node]:
+    """A column's value in its own row, under the what-ifs of whichever formula uses it."""
+    known: dict[Hashable, Node] = {}
+
+    def value(user: Scope) -> Node:
+        key = frozenset((key, each.node) for key, each in user.supposed.items())
+        if key not in known:
+            inner = scope._replace(supposed=user.supposed, days=user.days)
+            node = (
+                checker.typed(line.body, inner, line.type, scope.owner)
+                if line.type
+                else checker.lower(line.body, inner)
+            )
+            checker.settings.add(
+                inner, scope.instance, f"The column {scope.owner}", line.type or node.type, line.body, node
+            )
+            known[key] = checker.nodes.widened(node, line.type or node.type)
+        return known[key]
+
+    return value
 
 
 def previous(checker: "Checker", written: syntax.Call, scope: Scope) -> Node:
     name, start = written.arguments
     if scope.carried is None or not isinstance(name, syntax.Name):
         raise problem(written.span, "previous belongs in a schedule, and names one of its columns.")
+    known = scope.carried.get(name.text)
+    if known and name.span in known.places:  # met again under a what-if, which changes no earlier row
+        return known.variable
     first = checker.lower(start, scope)
-    if name.text not in scope.carried:
-        scope.carried[name.text] = (name, checker.nodes.variable(first.type), first)
-    elif first is not scope.carried[name.text][2]:
-        raise problem(
-            start.span, f"{name.text} has another start above. Give the previous value a column of its own."
-        )
-    return scope.carried[name.text][1]
+    if known and first is not known.start:
+        message = f"{name.text} has another start above. Give the previous value a column of its own."
+        raise problem(start.span, message)
+    known = scope.carried.setdefault(name.text, Carried(name, Variable(first.type), first, set()))
+    known.places.add(name.span)
+    return known.variable
 
 
 def column(checker: "Checker", loop: Node, name: str, span: Span) -> Node:
     """One column of a schedule, as a list. A schedule that changes by date is a choice among loops."""
-    if loop.op is Op.IF:
-        then, otherwise = (column(checker, each, name, span) for each in loop.arguments[1:])
-        return checker.nodes.choose(loop.arguments[0], then, otherwise, span)
+    if isinstance(loop, If):
+        then, otherwise = (column(checker, each, name, span) for each in (loop.then, loop.otherwise))
+        return checker.nodes.choose(loop.test, then, otherwise, span)
     if loop.always_fails:
         return loop
-    if loop.op is not Op.LOOP:
+    if not isinstance(loop, Loop):
         raise problem(
             span, "This is a schedule on some dates and a single value on others. Make it one or the other."
         )
-    places = dict(loop.data.columns)
+    places = dict(loop.columns)
     if name not in places:
         remedy = suggest(name, places, f"Its columns are {listed(places)}.")
         raise problem(span, f"This schedule has no column called {name}. {remedy}")
-    item = loop.arguments[1 + len(loop.data.carried) + places[name]].type
+    item = loop.results[places[name]].type
     if item.kind not in _LISTABLE:
         raise problem(span, f"A list holds numbers, money, dates or yes/no, and {name} is {item.kind}.")
-    return checker.nodes.make(Op.SERIES, Type(Kind.LIST, item=item), [loop], places[name])
+    return checker.nodes.make(Series, Type(Kind.LIST, item=item), loop, places[name])

@@ -1,19 +1,41 @@
 """Makes graph nodes: checks their types, and makes each distinct one only once."""
 
 from collections.abc import Callable, Hashable, Sequence
-from typing import Any
+from dataclasses import replace
+from typing import Any, ParamSpec, TypeVar
 
 from statuary import limits
+from statuary.check.precision import Precision
 from statuary.errors import listed
 from statuary.functions import OPERATORS
 from statuary.functions.arithmetic import common_type
 from statuary.functions.declaration import Function, Mismatch
-from statuary.graph.nodes import Failure, Loop, Message, Node, Op, walk
+from statuary.graph.folding import known_value
+from statuary.graph.nodes import (
+    As,
+    Call,
+    Constant,
+    Fail,
+    Final,
+    Given,
+    If,
+    Loop,
+    Node,
+    Variable,
+    Wording,
+    Wrapper,
+    walk,
+)
 from statuary.language.source import Diagnostic, RuleError, Span, TooLarge, problem
 from statuary.law.registers import Citation
+from statuary.messages import About
 from statuary.values.kinds import DATE, NUMBER, NUMERIC, PLAIN, YES_NO, Kind, Type
 
 _WRITTEN_OUT_TURNS = 12
+LOOP = Type(Kind.TABLE)  # a loop has no value of its own, and no formula can name one
+
+P = ParamSpec("P")
+N = TypeVar("N", bound=Node)
 
 
 class Reported(RuleError):
@@ -39,29 +61,11 @@ def describe_kinds(kinds: frozenset[Kind]) -> str:
     return listed(["a number"] * bool(kinds & PLAIN) + names, "or")
 
 
-def known_value(node: Node) -> Any:
-    """The value of simple arithmetic on constants, or None."""
-    values: dict[Node, Any] = {}
-    for each in walk([node]) if node.is_constant else ():
-        arguments = [values[argument] for argument in each.arguments]
-        if each.op is Op.CONSTANT:
-            values[each] = each.data
-        elif each.op is Op.IF:
-            values[each] = arguments[1 if arguments[0] else 2]
-        elif each.op is Op.LIST:
-            values[each] = tuple(arguments)
-        else:
-            try:
-                values[each] = each.data.one(*arguments) if each.op is Op.CALL else arguments[0]
-            except (ValueError, ArithmeticError):
-                return None
-    return values.get(node)
-
-
 class Nodes:
     def __init__(self, home: Span) -> None:
         self.home = home  # blamed when a limit is passed by a node with no place of its own
-        self._made: dict[Hashable, Node] = {}
+        self.precision = Precision(self)
+        self._made: dict[Hashable, Any] = {}
         self._effort = 0
         self.yes, self.no = self.constant(YES_NO, True), self.constant(YES_NO, False)
 
@@ -73,24 +77,24 @@ class Nodes:
                 [Diagnostic(span or self.home, f"{message} Use fewer nested functions and what-ifs.")]
             )
 
-    def too_deep(self, span: Span | None) -> TooLarge:
-        message = f"Formulas rest on one another more than {limits.NESTING:,} deep here, the most allowed."
+    def too_deep(self, span: Span | None, most: int = limits.NESTING, what: str = "Formulas") -> TooLarge:
+        message = f"{what} rest on one another more than {most:,} deep here, the most allowed."
         return TooLarge([Diagnostic(span or self.home, f"{message} Use a table, a sum or a schedule.")])
 
-    def make(
-        self, op: Op, type: Type, arguments: Sequence[Node] = (), data: Any = None, span: Span | None = None
-    ) -> Node:
-        key = (op, type, tuple(arguments), id(data) if op is Op.CALL else data, span)
-        node = self._made.get(key)
+    def make(self, kind: Callable[P, N], *fields: P.args, **_: P.kwargs) -> N:
+        node = self._made.get((kind, fields))
         if node is None:
-            self.spend(span)
-            node = self._made[key] = Node(op, type, key[2], data, span)
-            if node.depth > limits.NESTING:
-                raise self.too_deep(span)
+            node = self._made[kind, fields] = kind(*fields, **_)
+            self.spend(span := getattr(node, "span", None))
+            if node.depth > limits.GRAPH_DEPTH:
+                raise self.too_deep(span, limits.GRAPH_DEPTH, "Operations")
         return node
 
     def constant(self, type: Type, value: Any) -> Node:
-        return self.make(Op.CONSTANT, type, data=value)
+        return self.make(Constant, type, value)
+
+    def given(self, name: str) -> Node:
+        return self.make(Given, YES_NO, name)
 
     def number(self, value: float) -> Node:
         return self.constant(NUMBER, float(value))
@@ -98,20 +102,16 @@ class Nodes:
     def choice(self, name: str) -> Node:
         return self.constant(Type(Kind.CHOICE, (name,)), name)
 
-    def variable(self, type: Type) -> Node:
-        return Node(Op.VARIABLE, type, (), None, None)
-
     def fail(
         self,
         type: Type,
-        message: Message,
+        wording: Wording,
         span: Span | None,
+        about: About = About.NO_VALUE,
         input: str | None = None,
         citations: tuple[Citation, ...] = (),
     ) -> Node:
-        # What the message quotes are its arguments, so that a loop around it is seen to matter to it.
-        quoted = [part for part in message if isinstance(part, Node)]
-        return self.make(Op.FAIL, type, quoted, Failure(message, input, citations), span)
+        return self.make(Fail, type, wording, span, about, input, citations)
 
     def call(self, function: Function, arguments: Sequence[Node], span: Span | None) -> Node:
         for parameter, argument in zip(function.parameters, arguments, strict=False):
@@ -126,7 +126,7 @@ class Nodes:
             raise problem(span or self.home, str(mismatch)) from None
         # A fault is reported with its place. What cannot fail needs none, and so is shared more widely.
         return self.make(
-            Op.CALL, type, arguments, function, None if function.plain and type == YES_NO else span
+            Call, type, function, tuple(arguments), None if function.plain and type == YES_NO else span
         )
 
     def operate(self, sign: str, *operands: Node, span: Span | None = None) -> Node:
@@ -138,6 +138,12 @@ class Nodes:
             sign = f"exactly {sign}"
         return self.call(OPERATORS[sign], operands, span)
 
+    def compare(self, sign: str, left: Node, right: Node, span: Span | None = None) -> Node:
+        """A comparison that a rule file writes, which what floats lose must not tip."""
+        plain = self.operate(sign, left, right, span=span)
+        sides = self.precision.for_comparing(left, right)
+        return plain if sides == (left, right) else self.operate(sign, *sides, span=span)
+
     def choose(self, test: Node, then: Node, otherwise: Node, span: Span | None = None) -> Node:
         types = [each.type for each in (then, otherwise) if not each.always_fails]
         try:
@@ -147,25 +153,38 @@ class Nodes:
         then, otherwise = (self.retyped(each, type) for each in (then, otherwise))
         if test is self.yes or test is self.no:
             return then if test is self.yes else otherwise
-        return self.make(Op.IF, type, (test, then, otherwise))
+        return self.make(If, type, test, then, otherwise)
 
     def retyped(self, node: Node, type: Type) -> Node:
         """A failure has no value, and so takes whatever type is wanted of it."""
         if not node.always_fails or node.type == type:
             return node
-        arguments = list(node.arguments)
-        if node.op is not Op.FAIL:
-            first = 1 if node.op is Op.IF else 0
-            arguments[first:] = [self.retyped(each, type) for each in arguments[first:]]
-        return self.make(node.op, type, arguments, node.data, node.span)
+        if (node, type) not in self._made:
+            inner: dict[str, Any] = (
+                {"value": self.retyped(node.value, type)} if isinstance(node, Wrapper) else {}
+            )
+            if isinstance(node, If):
+                inner = {
+                    "then": self.retyped(node.then, type),
+                    "otherwise": self.retyped(node.otherwise, type),
+                }
+            self._made[node, type] = replace(node, type=type, **inner)
+        return self._made[node, type]
 
     def widened(self, node: Node, declared: Type) -> Node:
         """The value under the type declared for it, which may have more choices or be shown another way."""
         if node.type == declared:
             return node
-        if node.op is Op.CONSTANT:
-            return self.constant(declared, node.data)
-        return self.make(Op.AS, declared, [node])
+        if isinstance(node, Constant):
+            return self.constant(declared, node.value)
+        return self.make(As, declared, node)
+
+    def restricted(self, node: Node, declared: Type, refusal: Callable[[], Node]) -> Node:
+        """A choice under a type that lacks some of its choices, which then give the refusal."""
+        if node.type.choices and not fits(node.type, declared):
+            allowed = [self.choice(each) for each in declared.choices if each in node.type.choices]
+            node = self.choose(self.is_one_of(node, allowed), node, refusal())
+        return self.widened(node, declared)
 
     def ladder(self, cases: Sequence[tuple[Node, Node]], otherwise: Node, span: Span | None = None) -> Node:
         for test, value in reversed(cases):
@@ -196,13 +215,8 @@ class Nodes:
     def is_one_of(self, subject: Node, options: Sequence[Node], span: Span | None = None) -> Node:
         test = self.no
         for option in reversed(options):
-            test = self.either(self.operate("=", subject, option, span=span), test)
+            test = self.either(self.compare("=", subject, option, span=span), test)
         return test
-
-    def loop(
-        self, turns: Node, data: Loop, starts: Sequence[Node], results: Sequence[Node], span: Span
-    ) -> Node:
-        return self.make(Op.LOOP, Type(Kind.TABLE), (turns, *starts, *results), data, span)
 
     def fold(
         self,
@@ -215,17 +229,17 @@ class Nodes:
         known = known_value(turns)
         if known is not None and known <= _WRITTEN_OUT_TURNS:
             values = starts
-            for turn in range(int(known)):
-                values = step(self.number(turn), values)
-            if all(each.op in (Op.CONSTANT, Op.CALL) for each in walk([turns])):
+            for number in range(int(known)):
+                values = step(self.number(number), values)
+            if all(isinstance(each, Constant | Call) for each in walk([turns])):
                 return values
             # Always true. It keeps the count in the graph, and with it any assumption that it rests on.
             counted = self.operate("=", turns, self.number(known))
             return [self.choose(counted, value, start) for value, start in zip(values, starts, strict=True)]
-        data = Loop(self.variable(NUMBER), tuple(self.variable(start.type) for start in starts))
-        results = step(data.turn, data.carried)
-        loop = self.loop(turns, data, starts, results, span)
-        return [self.make(Op.FINAL, results[place].type, [loop], place) for place in range(len(starts))]
+        turn, carried = Variable(NUMBER), tuple(Variable(start.type) for start in starts)
+        results = tuple(map(self.precision.for_keeping, step(turn, carried)))
+        loop = self.make(Loop, LOOP, turns, turn, carried, tuple(starts), results, span)
+        return [self.make(Final, each.type, loop, place) for place, each in enumerate(results)]
 
 
 def _wrong_kind(function: Function, parameter: str, kinds: frozenset[Kind], argument: Node) -> str:

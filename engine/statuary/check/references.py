@@ -3,12 +3,13 @@
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
-from statuary.check import applicability, loops
+from statuary.check import applicability, dating, loops
 from statuary.check.instances import Instance, Key, Scope
 from statuary.errors import listed, suggest
 from statuary.graph.nodes import Node
 from statuary.language import syntax
 from statuary.language.source import Span, problem
+from statuary.law.versions import ALWAYS
 from statuary.values.kinds import MONEY, NUMBER, Type
 
 if TYPE_CHECKING:
@@ -29,17 +30,20 @@ def is_declared(text: str, scope: Scope) -> bool:
 
 
 def name(checker: "Checker", written: syntax.Name, scope: Scope, wanted: Type | None) -> Node:
-    text, choices = written.text, wanted.choices if wanted else ()
-    if text in scope.locals:
-        return scope.locals[text]
+    text, choices, nodes = written.text, wanted.choices if wanted else (), checker.nodes
+    if local := scope.locals.get(text):
+        return local(scope) if callable(local) else local
     if text in choices:
-        return checker.nodes.choice(text)
+        return nodes.choice(text)
+
+    def declared(inner: Scope) -> Node:
+        return follow(checker, written, inner, lambda home, last: _plain(checker, home, last, written.span))
+
+    if text in UNITS or text in scope.instance.choices:
+        other = nodes.constant(MONEY, UNITS[text]) if text in UNITS else nodes.choice(text)
+        return dating.where_declared(checker, scope, text, written.span, bool, declared, lambda _: other)
     if is_declared(text, scope):
-        return follow(checker, written, scope, lambda home, last: _plain(checker, home, last, written.span))
-    if text in UNITS:
-        return checker.nodes.constant(MONEY, UNITS[text])
-    if text in scope.instance.choices:
-        return checker.nodes.choice(text)
+        return declared(scope)
     head = text.partition(".")[0]
     if choices:
         remedy = suggest(head, choices) or suggest(
@@ -70,11 +74,14 @@ def follow(checker: "Checker", written: syntax.Name, scope: Scope, finish: Finis
         head, *rest = parts
         checker.must_exist(instance, head, scope, span)
         home = scope if instance is scope.instance else Scope(instance, scope.file, scope.supposed)
+        is_dated = len(instance.pieces(head) if rest else instance.signatures(head)) > 1
+        if is_dated and instance is not scope.instance:
+            home = home._replace(days=dating.days_in(checker, home, scope, span))
         if not rest:
             return finish(home, head)
         if is_schedule(instance, head) and len(rest) == 1:
             return loops.column(checker, checker.value(home, head, span), rest[0], span)
-        children = _children(instance, head, span)
+        children = _children(instance, head, span, home.days)
         values = checker.each(children, lambda child: within(child, rest))
         cases = []
         for child, value in zip(children, values, strict=True):
@@ -93,8 +100,8 @@ def follow(checker: "Checker", written: syntax.Name, scope: Scope, finish: Finis
     return within(scope.instance, written.text.split("."))
 
 
-def _children(instance: Instance, head: str, span: Span) -> list[Instance]:
-    if children := instance.in_play(head):
+def _children(instance: Instance, head: str, span: Span, days: range) -> list[Instance]:
+    if children := instance.in_play(head, days):
         return children
     raise problem(span, f"{head} is a single value, not a plan, a used file or a schedule. Take out the dot.")
 
@@ -113,7 +120,10 @@ def keys(checker: "Checker", written: syntax.Name, scope: Scope) -> list[Key]:
     for head in way:
         for instance in instances:
             checker.must_exist(instance, head, scope, written.span)
-        instances = [child for instance in instances for child in _children(instance, head, written.span)]
+        days = scope.days if instances == [scope.instance] else ALWAYS
+        instances = [
+            child for instance in instances for child in _children(instance, head, written.span, days)
+        ]
     for instance in instances:
         checker.must_exist(instance, last, scope, written.span)
         for provision in instance.provisions(last):
@@ -123,13 +133,3 @@ def keys(checker: "Checker", written: syntax.Name, scope: Scope) -> list[Key]:
                     written.span, f"Only a single value can be replaced. Replace one that {last} uses."
                 )
     return [(instance, last) for instance in instances]
-
-
-def declared_type(instance: Instance, name: str) -> Type | None:
-    for provision in instance.provisions(name):
-        statement = provision.statement
-        if isinstance(statement, syntax.Input):
-            return instance.input_type(statement)
-        if isinstance(statement, syntax.Reading | syntax.Definition):
-            return statement.type
-    return None

@@ -66,15 +66,18 @@ def _folded(heading: str) -> str:
 
 def _sheet(source: Source, key: str) -> _Sheet:
     """The rows under the first line that has `key` as a heading. Lines that begin with # are comments."""
-    if source.text.count("\n") > limits.TABLE_ROWS:
-        top = Source(source.name, source.text.partition("\n")[0]).line_span(1)  # spares indexing the rest
-        raise problem(top, f"A table has at most {limits.TABLE_ROWS:,} rows. Split it.")
+    top = Source(source.name, source.text.partition("\n")[0]).line_span(1)  # spares indexing the rest
+    too_long = problem(top, f"A table has at most {limits.TABLE_ROWS:,} rows. Split it.")
+    if source.text.count("\n") > 3 * limits.TABLE_ROWS:  # even with a blank and a comment for each row
+        raise too_long
     spans = (source.line_span(line) for line in range(1, len(source.line_starts)))
     lines = [span for span in spans if span.text.strip(_SEPARATORS + ' "')[:1] not in ("", "#")]
     for number, heading in enumerate(lines[:_TITLE_LINES]):
         separator = max(_SEPARATORS, key=heading.text.count)
         columns = [_folded(cell) for cell in _split(heading, separator)]
         if _folded(key) in columns:
+            if len(lines) - number - 1 > limits.TABLE_ROWS:
+                raise too_long
             rows = [(span, _row(span, separator)) for span in lines[number + 1 :]]
             decimal_comma = separator != "," and _has_decimal_commas(rows, separator)
             while not columns[-1]:

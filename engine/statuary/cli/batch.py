@@ -3,7 +3,7 @@
 import argparse
 from pathlib import Path
 
-from statuary.cli.file_options import add_file, law_chosen, open_file, print_tally
+from statuary.cli.file_options import add_file, open_file, print_tally
 from statuary.cli.options import add_rule, load_rule
 from statuary.files.results import write_results
 
@@ -19,6 +19,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     rule = load_rule(args)
     with open_file(args, rule.inputs) as members:
-        tally = write_results(rule, members, Path(args.out), law_chosen(args))
+        tally = write_results(rule, members, Path(args.out))
     print(f"Wrote {args.out} under {rule.id}, fingerprint {rule.fingerprint}.")
     return print_tally(tally, members.warnings)

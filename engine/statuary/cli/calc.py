@@ -5,8 +5,9 @@ import json
 import sys
 
 from statuary.cli.main import BAD_INPUT
-from statuary.cli.options import add_rule, assignments, load_rule
-from statuary.evaluate.results import ERROR, INELIGIBLE, Result, as_json
+from statuary.cli.options import add_rule, assignments, load_rule, print_law
+from statuary.evaluate.results import Result, as_json
+from statuary.graph.graph import ERROR, INELIGIBLE
 from statuary.rule import Rule
 from statuary.values.reading import read_value
 from statuary.values.showing import show
@@ -26,7 +27,7 @@ def run(args: argparse.Namespace) -> int:
     explanation = rule.explain(**values) if args.explain else None
     result = explanation.result if explanation else rule.calc(**values)
     if args.json:
-        printed = as_json(result)
+        printed = as_json(result, rule.graph.choices)
         if explanation:
             printed |= explanation.as_json()
         print(json.dumps(printed))
@@ -49,5 +50,4 @@ def _print_result(rule: Rule, result: Result) -> None:
             value = read_value(output.type, result.outputs[output.name])
             print(f"{output.name:<{width}}  {show(output.type, value)}")
     print(f"\n{result.rule}, version {result.version}, fingerprint {result.fingerprint}")
-    for warning in result.warnings:
-        print(f"Warning: {warning}")
+    print_law(rule, result.warnings)

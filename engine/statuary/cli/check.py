@@ -19,6 +19,11 @@ def run(args: argparse.Namespace) -> int:
     found = audit(args.library, args.paths)
     for fault in found.faults:
         print(f"{fault}\n")
+    for doubt in found.doubts:
+        print(f"Warning: {doubt}\n")
     checked = f"{counted(found.rule_files, 'rule file')} and {counted(found.registers, 'register')}"
-    print(f"Checked {checked} ({counted(found.clauses, 'clause')}): {counted(len(found.faults), 'fault')}.")
+    tally = counted(len(found.faults), "fault") + f", {counted(len(found.doubts), 'warning')}" * bool(
+        found.doubts
+    )
+    print(f"Checked {checked} ({counted(found.clauses, 'clause')}): {tally}.")
     return FAILED if found.faults else 0

@@ -10,23 +10,25 @@ from pathlib import Path
 
 from statuary.cli.file_options import add_file, open_file
 from statuary.cli.main import FAILED
-from statuary.cli.options import add_rule, assignments
-from statuary.cli.states import add_base, base_chosen, state_chosen
+from statuary.cli.options import add_rule, assignments, choices_of
 from statuary.drafting import redline
+from statuary.drafting.bearing import Bearing
 from statuary.drafting.cliffs import find_cliffs
 from statuary.drafting.comparison import compare
 from statuary.drafting.examples import ExampleReport, check_examples
 from statuary.drafting.grid import Grid, read_grid
+from statuary.drafting.note import Note, as_json
 from statuary.drafting.pairing import pair
-from statuary.drafting.states import Side, load_sides
+from statuary.drafting.states import Side, load_sides, new_amendments
 from statuary.errors import StatuaryError
 from statuary.files.atomic import atomic_output, output_format
 from statuary.files.cells import as_text
 from statuary.files.members import Block
+from statuary.law.choices import Choices
 from statuary.law.library import Library
 from statuary.reports.document import as_text as document_text
 from statuary.reports.document import write_page
-from statuary.reports.note import Note, as_document, as_json
+from statuary.reports.note import as_document
 from statuary.reports.note_workbook import write_workbook
 from statuary.values.conventions import Conventions
 from statuary.values.kinds import ORDERED
@@ -45,14 +47,34 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--output", metavar="NAME", help="the output to compare (default: the rule's first)")
     parser.add_argument("-o", dest="out", metavar="NOTE", help="write the fiscal note as .html or .xlsx")
     parser.add_argument("--json", action="store_true", help="print one JSON object")
-    add_base(parser)
+    parser.add_argument("--as-of", metavar="DATE", help="apply the law of this date to both sides")
+    before = parser.add_argument_group(
+        "the law before",
+        "RULE, --on, --version, --amend and --reading choose the law after. The law before is RULE as it "
+        "stands, unless these say otherwise.",
+    )
+    before.add_argument("--base-rule", metavar="RULE", help="another rule")
+    before.add_argument("--base-on", metavar="DATE", help="as --on")
+    before.add_argument("--base-version", metavar="NAME", help="as --version")
+    before.add_argument("--base-amend", metavar="AMENDMENT", action="append", default=[], help="as --amend")
+    before.add_argument(
+        "--base-reading", metavar="NAME=CHOICE", action="append", default=[], help="as --reading"
+    )
 
 
 def run(args: argparse.Namespace) -> int:
     if args.file and "=" in args.file and not os.path.exists(args.file):
         args.file, args.values = None, [args.file, *args.values]
     ending = args.out and output_format(Path(args.out), (".html", ".xlsx"))
-    before, after = load_sides(base_chosen(args), state_chosen(args))
+    if args.as_of is not None:
+        if args.on or args.base_on or not args.as_of.strip():
+            raise StatuaryError(
+                "--as-of gives both sides one date. Give that, and leave out --on and --base-on."
+            )
+        args.on = args.base_on = args.as_of
+    rule, readings = args.base_rule or args.rule, assignments(args.base_reading)
+    base = Choices.of(rule, args.base_version, args.base_amend, readings, args.base_on)
+    before, after = load_sides(Library(args.library), base, choices_of(args))
     with ExitStack() as stack:
         inputs = [Path(args.file)] if args.file else []
         scratch = stack.enter_context(atomic_output(Path(args.out), inputs)) if args.out else None
@@ -70,6 +92,7 @@ def run(args: argparse.Namespace) -> int:
 
 def _over_file(args: argparse.Namespace, before: Side, after: Side, keep_rows: bool) -> Note:
     both, values = pair(before.rule, after.rule, args.output), assignments(args.values)
+    bearing = Bearing(both.after, new_amendments(before, after))
     for name, type, *_ in both.inputs:
         if type.kind in ORDERED and ".." in values.get(name, ""):
             raise StatuaryError(
@@ -79,11 +102,17 @@ def _over_file(args: argparse.Namespace, before: Side, after: Side, keep_rows: b
         if not members.positions and not values:
             raise StatuaryError(f"No column of {args.file} is an input of the rule. Leave out the file.")
         is_named = 0 not in members.positions.values()
-        comparison = compare(both, members.blocks(), partial(_in_file, is_named), keep_rows)
+        comparison = compare(both, bearing.watching(members.blocks()), partial(_in_file, is_named), keep_rows)
     if not comparison.count():
         raise StatuaryError(f"{args.file} has headings and no members. Add a row for each member.")
     return Note(
-        before, after, redline.between(before, after), comparison, _examples(before, after, values), members
+        before,
+        after,
+        redline.between(before, after),
+        comparison,
+        bearing,
+        _examples(before, after, values),
+        members,
     )
 
 
@@ -99,10 +128,11 @@ def _over_grid(args: argparse.Namespace, before: Side, after: Side, keep_rows: b
             raise StatuaryError(f"--{flag} is for a member file. Name one, or leave it out.")
     both, values = pair(before.rule, after.rule, args.output), assignments(args.values)
     grid = read_grid(values, both.inputs, Conventions(args.day_first, century_from=args.century_from))
-    comparison = compare(both, grid.blocks(), partial(_in_grid, grid), keep_rows)
+    bearing = Bearing(both.after, new_amendments(before, after))
+    comparison = compare(both, bearing.watching(grid.blocks()), partial(_in_grid, grid), keep_rows)
     examples = _examples(before, after, {axis.name: values[axis.name] for axis in grid.fixed})
     changes, cliffs = redline.between(before, after), find_cliffs(grid, comparison)
-    return Note(before, after, changes, comparison, examples, grid=grid, cliffs=cliffs)
+    return Note(before, after, changes, comparison, bearing, examples, grid=grid, cliffs=cliffs)
 
 
 def _in_grid(grid: Grid, block: Block, row: int) -> str:
@@ -113,7 +143,5 @@ def _examples(before: Side, after: Side, values: Mapping[str, str]) -> ExampleRe
     old, new = before.law.amendments, after.law.amendments
     if {each.path for each in old} == {each.path for each in new}:
         return None
-    library = Library(after.state.library)
-    for file in (before.timeline.file, after.timeline.file, *old, *new):
-        library.open(file.path)  # a file named by its path brings its folder into the library
+    library = after.library.around(before.timeline.file, after.timeline.file, *old, *new)
     return check_examples(library, old, new, values)

@@ -101,13 +101,6 @@ def _progress() -> Iterator[Callable[[int, float | None], None]]:
         )
 
 
-def law_chosen(args: argparse.Namespace) -> list[tuple[str, str]]:
-    """The options that changed the law from its default, for a result to record."""
-    chosen = [("Version", args.version), ("Law as of", args.on)]
-    chosen += [("Amendment", name) for name in args.amend] + [("Reading", pair) for pair in args.reading]
-    return [(label, value) for label, value in chosen if value]
-
-
 def print_tally(tally: Tally, file_warnings: Iterable[str]) -> int:
     """End a run with its counts, its first failures and each warning once. Returns the exit status."""
     print(tally.counts)

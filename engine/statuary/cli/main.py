@@ -10,7 +10,7 @@ from collections.abc import Sequence
 from importlib import import_module
 from typing import Any, NoReturn
 
-from statuary.errors import StatuaryError, suggest
+from statuary.errors import StatuaryError, own_fault, suggest
 
 FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
 
@@ -65,8 +65,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except Exception as error:
         if os.environ.get("STATUARY_DEBUG"):
             raise
-        remedy = "This is a fault in Statuary. Please report it, with what STATUARY_DEBUG=1 prints."
-        return _refuse(words, f"{type(error).__name__}: {error}. {remedy}")
+        return _refuse(words, f"{own_fault(error)} STATUARY_DEBUG=1 prints more.")
 
 
 def _run(words: list[str]) -> int:
@@ -103,6 +102,7 @@ def _module(name: str) -> Any:
 def _refuse(words: list[str], message: str) -> int:
     if "--json" in words:
         empty: dict[str, Any] = {"rule": None, "version": None, "status": "error", "outputs": {}}
-        print(json.dumps(empty | {"reasons": [{"message": message}], "warnings": [], "fingerprint": None}))
+        empty |= {"reasons": [{"message": message}], "warnings": [], "fingerprint": None}
+        print(json.dumps(empty | {"amendments": None, "options": None}))
     print(message, file=sys.stderr)
     return BAD_INPUT

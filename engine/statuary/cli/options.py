@@ -4,7 +4,9 @@ import argparse
 from collections.abc import Iterable
 
 from statuary.errors import StatuaryError
-from statuary.rule import Rule, load
+from statuary.law.choices import Choices
+from statuary.law.library import Library
+from statuary.rule import Rule, graph_of
 
 
 def add_library(parser: argparse.ArgumentParser) -> None:
@@ -32,10 +34,18 @@ def add_rule(parser: argparse.ArgumentParser) -> None:
     add_library(parser)
 
 
+def choices_of(args: argparse.Namespace) -> Choices:
+    return Choices.of(args.rule, args.version, args.amend, assignments(args.reading), args.on)
+
+
 def load_rule(args: argparse.Namespace) -> Rule:
-    return load(
-        args.rule, args.version, args.amend, assignments(args.reading), on=args.on, library=args.library
-    )
+    return Rule(graph_of(Library(args.library), choices_of(args)))
+
+
+def print_law(rule: Rule, warnings: Iterable[str]) -> None:
+    """The options in effect, and then the warnings."""
+    for label, value in (*rule.graph.choices.described, *(("Warning", each) for each in warnings)):
+        print(f"{label}: {value}")
 
 
 def assignments(pairs: Iterable[str]) -> dict[str, str]:

@@ -5,13 +5,12 @@ import textwrap
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
-from statuary.cli.options import add_rule
-from statuary.cli.states import state_chosen
+from statuary.cli.options import add_rule, choices_of, print_law
 from statuary.drafting.states import Side
-from statuary.evaluate.one_case import cited
+from statuary.evaluate.wording import cited
 from statuary.files.atomic import atomic_output, output_format
 from statuary.golden.examples import examples_of
-from statuary.graph.nodes import Graph
+from statuary.graph.graph import Graph
 from statuary.language import syntax
 from statuary.law.library import Library
 from statuary.law.versions import describe_days
@@ -30,28 +29,29 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    state, library = state_chosen(args), Library(args.library)
+    choices, library = choices_of(args), Library(args.library)
     file = library.open(args.rule)
     is_amendment = file.document.kind == "amendment"
     if args.out:
         output_format(Path(args.out), [".html"])
         with atomic_output(Path(args.out)) as scratch:
             if is_amendment:
-                write_page(describe_amendment(state, library, file), scratch)
+                write_page(describe_amendment(choices, library, file), scratch)
             else:
-                write_rule_page(Side(state, state.load()), scratch)
+                write_rule_page(Side.load(library, choices), scratch)
         print(f"Wrote {args.out}.")
     elif is_amendment:
-        print(as_text(describe_amendment(state, library, file)))
+        print(as_text(describe_amendment(choices, library, file)))
     else:
-        _print_rule(state.load())
+        _print_rule(Side.load(library, choices).rule)
     return 0
 
 
 def _print_rule(rule: Rule) -> None:
-    graph = rule._graph
+    graph = rule.graph
     timeline = graph.timeline
     print(f"{rule.title}\nRule {rule.id}, fingerprint {rule.fingerprint}")
+    print_law(rule, ())
     _section("Inputs", (_entry(f"{each.name}: {terms(each)}", each.help) for each in rule.inputs))
     _section("Outputs", (_entry(f"{each.name}: {each.type}", each.help) for each in rule.outputs))
     _section("Versions", (_entry(f"{name}: {each.standing}") for name, each in timeline.editions.items()))
@@ -63,7 +63,7 @@ def _print_rule(rule: Rule) -> None:
         ),
     )
     _section("Provisions", _provisions(graph))
-    _section("Assumed values", (_entry(each.name, each.reason) for each in rule._single.program.bits))
+    _section("Assumed values", (_entry(each.name, each.reason) for each in rule.program.bits))
     _section("Examples", (_entry(each.title, each.source) for each in examples_of(timeline.file)))
 
 

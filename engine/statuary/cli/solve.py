@@ -6,14 +6,15 @@ from collections.abc import Iterator
 from decimal import Decimal
 from typing import Any
 
-from statuary.cli.options import add_rule, assignments
-from statuary.cli.states import state_chosen
+from statuary.cli.options import add_rule, assignments, choices_of, print_law
 from statuary.drafting.pairing import numeric_output
 from statuary.drafting.solving import Answer, Point, solve
+from statuary.drafting.states import Side
 from statuary.drafting.unknowns import Unknown, find_unknown
 from statuary.errors import StatuaryError, listed
-from statuary.evaluate.results import INELIGIBLE, json_value, message_of
-from statuary.graph.nodes import Output
+from statuary.evaluate.results import json_value, message_of
+from statuary.graph.graph import INELIGIBLE, Output
+from statuary.law.library import Library
 from statuary.values.kinds import PLAIN, RATE, Type
 from statuary.values.reading import BadValue, read_value
 from statuary.values.showing import show, to_python
@@ -32,28 +33,23 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    state, given = state_chosen(args), assignments(args.values)
-    rule = state.load()
+    side, given = Side.load(Library(args.library), choices_of(args)), assignments(args.values)
+    rule = side.rule
     output = numeric_output(rule, args.output)
     target = _target(output, args.target)
-    unknown = find_unknown(state, rule, args.unknown, given, args.between)
+    unknown = find_unknown(side, args.unknown, given, args.between)
     answer = solve(unknown, given, output, target)
     points = [each.first for each in answer.solutions] or filter(None, [answer.nearest])
     warnings = list(dict.fromkeys(warning for point in points for warning in point.result.warnings))
     if args.json:
         about = {"rule": rule.id, "for": unknown.name, "output": output.name, "target": target}
-        print(
-            json.dumps(
-                about | _as_json(unknown, answer) | {"warnings": warnings, "fingerprint": rule.fingerprint}
-            )
-        )
+        said = [*_without_effect(unknown, answer, output), *warnings]
+        law = {"warnings": said, "fingerprint": rule.fingerprint} | rule.graph.choices.as_json()
+        print(json.dumps(about | _as_json(unknown, answer) | law))
     else:
         print(*_sentences(unknown, answer, output, target), sep="\n")
-        print(
-            f"\n{rule.id}, fingerprint {rule.fingerprint}",
-            *(f"Warning: {each}" for each in warnings),
-            sep="\n",
-        )
+        print(f"\n{rule.id}, fingerprint {rule.fingerprint}")
+        print_law(rule, warnings)
     return 0
 
 
@@ -94,6 +90,9 @@ def _sentences(unknown: Unknown, answer: Answer, output: Output, target: float) 
             yield f"{name} = {at(first)} gives {goal}."
         else:
             yield f"Any {name} from {at(first)} to {at(last)} gives {goal}."
+    if answer.has_no_effect:
+        yield from _without_effect(unknown, answer, output)
+        return
     for low, high in answer.jumps:
         yield f"{output.name} steps over the target, from {priced(low)} to {priced(high)}."
     if answer.nearest and not answer.jumps:
@@ -112,6 +111,18 @@ def _sentences(unknown: Unknown, answer: Answer, output: Output, target: float) 
         yield f"In an amendment to {listed(unknown.files, 'or')}, the answer is: {change}"
 
 
+def _without_effect(unknown: Unknown, answer: Answer, output: Output) -> Iterator[str]:
+    if answer.has_no_effect:
+        always = show(output.type, (answer.nearest or answer.solutions[0].first).output)
+        yield f"{unknown.name} has no effect on this case: {output.name} is {always} whatever it is."
+    if answer.has_no_effect and (line := unknown.exception):
+        clause = f" [{line.clause}]" if line.clause else ""
+        yield (
+            f"An exception governs: {line.name} = {line.formula}{clause}. "
+            "To solve for its figure, define that under a name of its own."
+        )
+
+
 def _as_json(unknown: Unknown, answer: Answer) -> dict[str, Any]:
     def typed(value: float) -> Any:
         return json_value(to_python(unknown.type, value))
@@ -124,5 +135,5 @@ def _as_json(unknown: Unknown, answer: Answer) -> dict[str, Any]:
         "between": [typed(unknown.low), typed(unknown.high)],
         "solutions": [priced(first) | {"through": typed(last.value)} for first, last in answer.solutions],
         "jumps": [[priced(low), priced(high)] for low, high in answer.jumps],
-        "nearest": priced(answer.nearest) if answer.nearest else None,
+        "nearest": priced(answer.nearest) if answer.nearest and not answer.has_no_effect else None,
     }

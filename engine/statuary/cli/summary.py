@@ -3,7 +3,7 @@
 import argparse
 from pathlib import Path
 
-from statuary.cli.file_options import add_file, law_chosen, open_file, print_tally
+from statuary.cli.file_options import add_file, open_file, print_tally
 from statuary.cli.options import add_rule, load_rule
 from statuary.files.atomic import atomic_output, output_format
 from statuary.reports.summary import Request, Summary, summarise
@@ -47,4 +47,4 @@ def run(args: argparse.Namespace) -> int:
 def _summarise(rule: Rule, args: argparse.Namespace) -> Summary:
     request = Request(args.by, args.across, args.where, args.output, args.ratio, args.rows)
     with open_file(args, rule.inputs) as members:
-        return summarise(rule, members, request, law_chosen(args))
+        return summarise(rule, members, request)

@@ -5,14 +5,12 @@ from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from statuary.errors import StatuaryError
-from statuary.evaluate.results import ERROR
 from statuary.golden.examples import Finding, Outcome, alike, examples_of, graph_for, judge, plans_named
+from statuary.graph.graph import ERROR
 from statuary.language import syntax
 from statuary.language.source import RuleError
 from statuary.law.library import Library, RuleFile
 from statuary.law.reach import Reach, amended_by
-
-_MARGIN = re.compile(r" (to the nearest|within) ")
 
 _NAMES_ANOTHER_FILE = re.compile(r'\bunder\s[^"]*\b(rule|amendment)\s*"')
 
@@ -20,13 +18,21 @@ _NAMES_ANOTHER_FILE = re.compile(r'\bunder\s[^"]*\b(rule|amendment)\s*"')
 _Groups = dict[tuple[str, Hashable], list[tuple[str, syntax.Example]]]
 
 
+class Found(NamedTuple):
+    what: str
+    why: str = ""  # there is no answer
+
+    def __str__(self) -> str:
+        return f"{self.what}: {self.why}" if self.why else self.what
+
+
 class Changed(NamedTuple):
     file: str
     example: str
     published: bool
     expected: str
-    before: str
-    after: str
+    before: Found
+    after: Found
     holds: bool  # the new figure is still within the example's margin
 
 
@@ -72,8 +78,7 @@ def check_examples(
 
 def _holds_exactly(outcome: Outcome) -> bool:
     """Whether no figure has a margin, beyond its last written place, in which a change could hide."""
-    lines = (each.span.one_line for each in outcome.example.expectations)
-    return outcome.passed and not any(_MARGIN.search(line) for line in lines)
+    return outcome.passed and not any(each.has_margin for each in outcome.example.expectations)
 
 
 def _within_reach(library: Library, targets: set[str]) -> tuple[_Groups, list[str]]:
@@ -111,8 +116,8 @@ class _Trial(NamedTuple):
     ) -> list[Outcome]:
         """Most of a rule's size is its plans, so only those that the examples name are built at first."""
         outcomes = self._run(file, group, amendments, plans_named(group))
-        misses = (each.found for outcome in outcomes for each in outcome.findings if not each.passed)
-        if any(each.startswith(f"{ERROR}: ") for each in misses):  # perhaps for want of another plan
+        misses = (each.status for outcome in outcomes for each in outcome.findings if not each.passed)
+        if ERROR in misses:  # perhaps for want of another plan
             return self._run(file, group, amendments, frozenset())
         return outcomes
 
@@ -186,15 +191,19 @@ def expected(finding: Finding) -> str:
     return f"{finding.subject} {finding.expected}".removeprefix("the status ")
 
 
-def found(finding: Finding) -> str:
+def found(finding: Finding) -> Found:
     """What the rule gave, without the further digits or the warnings that a failed test quotes."""
     kind = finding.expectation.kind
-    if "warning" in kind and not finding.found.startswith(f"{ERROR}: "):
-        return "warns" if finding.passed == (kind == "warning") else "no warning"
-    return finding.found.partition(" (")[0] if finding.gap else finding.found
+    if "warning" in kind and finding.status != ERROR:
+        return Found("warns" if finding.passed == (kind == "warning") else "no warning")
+    return Found(finding.found, finding.why)
 
 
-def _standing(outcome: Outcome) -> str:
+def _standing(outcome: Outcome) -> Found:
     if isinstance(outcome.fault, RuleError):
-        return f"cannot be run: {outcome.fault.diagnostics[0].message}"
-    return f"cannot be run: {outcome.fault}" if outcome.fault else "holds" if outcome.passed else "fails"
+        return Found("cannot be run", outcome.fault.diagnostics[0].message)
+    return (
+        Found("cannot be run", str(outcome.fault))
+        if outcome.fault
+        else Found("holds" if outcome.passed else "fails")
+    )

@@ -13,7 +13,7 @@ from statuary.errors import StatuaryError, listed
 from statuary.evaluate.batch import BLOCK_ROWS
 from statuary.files.headings import check_names
 from statuary.files.members import Block
-from statuary.graph.nodes import Input
+from statuary.graph.graph import Input
 from statuary.values.columns import Column, read_column
 from statuary.values.kinds import NUMERIC, ORDERED, Kind, Type
 from statuary.values.reading import DEFAULT, BadValue, Conventions, read_value

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from statuary.errors import StatuaryError, listed, suggest
 from statuary.evaluate.results import BatchResult
-from statuary.graph.nodes import Input, Output
+from statuary.graph.graph import Input, Output
 from statuary.rule import Rule
 from statuary.values.columns import Column
 from statuary.values.kinds import NUMERIC, PLAIN, Kind, Type
@@ -30,6 +30,10 @@ class Pricer(NamedTuple):
     read_as: Mapping[str, Type]
 
     def price(self, columns: Mapping[str, Column]) -> Priced:
+        result = self.answers(columns)
+        return Priced(result, np.ma.filled(result.outputs[self.output.name], np.nan))
+
+    def answers(self, columns: Mapping[str, Column]) -> BatchResult:
         own = {
             each.name: self._own(each, columns[each.name])
             for each in self.rule.inputs
@@ -40,8 +44,7 @@ class Pricer(NamedTuple):
                 f"{self.rule.id} takes none of {listed(columns)} on one side, so it has no members to price. "
                 "Give an input that both sides have."
             )
-        result = self.rule.batch(own)
-        return Priced(result, np.ma.filled(result.outputs[self.output.name], np.nan))
+        return self.rule.batch(own)
 
     def _own(self, wanted: Input, column: Column) -> Column:
         offered, known = self.read_as[wanted.name].choices, wanted.type.choices

@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 from statuary.check.formulas import formula_text
 from statuary.drafting.states import Side
-from statuary.evaluate.one_case import cited
-from statuary.graph.nodes import Reading
+from statuary.evaluate.wording import cited
+from statuary.graph.graph import Reading
 from statuary.language import syntax
-from statuary.law.in_force import Period, Timeline
 from statuary.law.text import Provision, Text
+from statuary.law.timeline import Period, Timeline
 from statuary.law.versions import EARLIEST, LATEST, describe_days
 
 KEPT, STRUCK, INSERTED = "kept", "struck", "inserted"
@@ -79,8 +79,8 @@ def between(before: Side, after: Side) -> list[Redline]:
     old, new = before.law.timelines, after.law.timelines
     pairs = [(before.timeline, after.timeline)]
     pairs += [(old[key], new[key]) for key in new if key in old and new[key] is not after.timeline]
-    readings = _readings(before.rule._graph.readings, after.rule._graph.readings)
-    return [*of_timelines(pairs, before.state.day, after.state.day), *readings]
+    readings = _readings(before.rule.graph.readings, after.rule.graph.readings)
+    return [*of_timelines(pairs, before.choices.on, after.choices.on), *readings]
 
 
 def _readings(before: Iterable[Reading], after: Iterable[Reading]) -> Iterator[Redline]:

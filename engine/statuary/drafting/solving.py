@@ -13,8 +13,8 @@ from statuary.drafting.cliffs import STEPS_TO_A_UNIT
 from statuary.drafting.pairing import Floats, differs
 from statuary.drafting.unknowns import Unknown
 from statuary.errors import StatuaryError
-from statuary.evaluate.results import ERROR, Result, message_of
-from statuary.graph.nodes import Output
+from statuary.evaluate.results import Result, message_of
+from statuary.graph.graph import ERROR, Output
 from statuary.values.columns import Column
 from statuary.values.kinds import PLAIN, Kind
 
@@ -50,6 +50,7 @@ class Answer(NamedTuple):
     jumps: list[tuple[Point, Point]]  # neighbours on either side of the target
     nearest: Point | None  # if there is no solution
     beyond: Point | None  # a neighbour of the nearest that has no answer, or any such point if all are
+    has_no_effect: bool = False  # every value gives the same output
 
 
 def solve(unknown: Unknown, given: Mapping[str, str], output: Output, target: float) -> Answer:
@@ -89,9 +90,10 @@ class _Search:
                 solutions.append(Solution(point, point))
             else:
                 jumps.append((self._point(values[at]), self._point(values[at + 1])))
+        is_flat = len(gaps) > 1 and bool(np.all(gaps == gaps[0]))
         if solutions:
-            return Answer(sorted(solutions, key=lambda each: each.first.value), jumps, None, None)
-        return Answer([], jumps, *self._nearest(values, gaps, standings))
+            return Answer(sorted(solutions, key=lambda each: each.first.value), jumps, None, None, is_flat)
+        return Answer([], jumps, *self._nearest(values, gaps, standings), is_flat)
 
     def _first_steps(self) -> Floats:
         low, high = ceil(self.unknown.low * self.scale - 1e-6), floor(self.unknown.high * self.scale + 1e-6)

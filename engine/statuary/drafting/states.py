@@ -1,85 +1,58 @@
 """A state of the law as the user chooses it: a rule, with its version, amendments, readings and date."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple, TypeVar
 
-from statuary.check.applicability import days_with_law
-from statuary.check.build import Choices, build
-from statuary.errors import StatuaryError
-from statuary.language import syntax
-from statuary.law.in_force import Law, Period, Piece, Timeline
+from statuary.law.choices import Choices
+from statuary.law.in_force import Law
 from statuary.law.library import Library, RuleFile
+from statuary.law.timeline import Period, Piece, Timeline
 from statuary.law.versions import EARLIEST, LATEST, describe_days
-from statuary.rule import Rule
-from statuary.values.kinds import DATE
-from statuary.values.reading import BadValue, read_value
+from statuary.rule import Rule, graph_of
 
-Edit = Callable[[Timeline], Timeline]
 Dated = TypeVar("Dated", Period, Piece)
-
-
-class State(NamedTuple):
-    rule: str
-    version: str | None = None
-    amend: Sequence[str] = ()
-    readings: Mapping[str, str] = {}
-    on: str | None = None
-    library: str | None = None
-
-    @property
-    def day(self) -> int | None:
-        try:
-            return read_value(DATE, self.on)
-        except BadValue as error:
-            raise StatuaryError(f"The date of the law: {error}") from None
-
-    def load(self, edit: Edit = lambda timeline: timeline) -> Rule:
-        """The rule, with each file's text passed through `edit`."""
-        library = Library(self.library)
-        file = library.open(self.rule)
-        amendments = {each.path: each for each in map(library.open, self.amend)}
-        law = _EditedLaw(library, list(amendments.values()), edit)
-        return Rule(build(law, file, Choices(self.version, self.readings, self.day)))
-
-
-class _EditedLaw(Law):
-    # An amendment could make the same edits, but would clash with a user's own that changes the same thing.
-    def __init__(self, library: Library, amendments: Sequence[RuleFile], edit: Edit) -> None:
-        super().__init__(library, amendments)
-        self._edit = edit
-
-    def timeline(self, file: RuleFile, version: str | syntax.Name | None = None) -> Timeline:
-        return self._edit(super().timeline(file, version))
 
 
 class Side(NamedTuple):
     """The law before or after, ready to price."""
 
-    state: State
+    library: Library
+    choices: Choices  # as the user gave them, with any paths
     rule: Rule
     carried: str = ""  # says so, if the rule is applied beyond its dates in force
 
+    @staticmethod
+    def load(library: Library, choices: Choices) -> "Side":
+        return Side(library, choices, Rule(graph_of(library, choices)))
+
+    def edited(self, edit: Callable[[Timeline], Timeline]) -> Rule:
+        """The rule, with each file's text passed through `edit`."""
+        return Rule(graph_of(self.library, self.choices, edit=edit))
+
     @property
     def law(self) -> Law:
-        return self.rule._graph.law
+        return self.rule.graph.law
 
     @property
     def timeline(self) -> Timeline:
         """The rule's own text, on its true dates."""
-        return self.law.timelines[self.rule.id, self.state.version]
+        return self.law.timelines[self.rule.id, self.choices.version]
 
     @property
     def described(self) -> str:
-        state = self.state
-        parts = [self.rule.id, f"version {state.version}" if state.version else ""]
-        parts += [f"amended by {each.id}" for each in self.law.amendments]
-        parts += [f"reading {name} = {choice}" for name, choice in state.readings.items()]
-        return ", ".join(filter(None, [*parts, f"as of {state.on}" if state.on else ""]))
+        rule_id, version, amendments, readings, on = chosen = self.rule.graph.choices
+        parts = [
+            rule_id,
+            f"version {version}" if version else "",
+            *(f"amended by {each}" for each in amendments),
+        ]
+        parts += [f"reading {name} = {choice}" for name, choice in readings]
+        return ", ".join(filter(None, [*parts, f"as of {chosen.date}" if on else ""]))
 
 
-def load_sides(before: State, after: State) -> tuple[Side, Side]:
+def load_sides(library: Library, before: Choices, after: Choices) -> tuple[Side, Side]:
     """Where one rule ends before the other begins no member has both, so each is carried across the line."""
-    first, second = Side(before, before.load()), Side(after, after.load())
+    first, second = Side.load(library, before), Side.load(library, after)
     if before.on or after.on or first.rule.id == second.rule.id:
         return first, second
     old, new = _days(first.timeline), _days(second.timeline)
@@ -90,8 +63,13 @@ def load_sides(before: State, after: State) -> tuple[Side, Side]:
     return first, second
 
 
+def new_amendments(before: Side, after: Side) -> list[RuleFile]:
+    earlier = {each.path for each in before.law.amendments}
+    return [each for each in after.law.amendments if each.path not in earlier]
+
+
 def _days(timeline: Timeline) -> range:
-    runs = days_with_law(timeline)
+    runs = timeline.days_with_law
     return range(runs[0].start, runs[-1].stop)
 
 
@@ -105,7 +83,7 @@ def _carried(side: Side, days: range) -> Side:
     own = _days(side.timeline)
     which = "last text is applied to later" if days.stop > own.stop else "first text is applied to earlier"
     note = f"{side.rule.id} is in force {describe_days(own)}. For this comparison its {which} dates too."
-    return Side(side.state, side.state.load(edit), note)
+    return side._replace(rule=side.edited(edit), carried=note)
 
 
 def _stretched(run: Sequence[Dated], days: range) -> list[Dated]:

@@ -6,12 +6,13 @@ from typing import Any, NamedTuple
 
 from statuary.drafting.cliffs import STEPS_TO_A_UNIT
 from statuary.drafting.grid import read_range
-from statuary.drafting.states import State
+from statuary.drafting.states import Side
 from statuary.errors import StatuaryError, listed, suggest
+from statuary.evaluate.explain import Line
 from statuary.files.headings import check_names
-from statuary.graph.nodes import Bound, Node, Op
+from statuary.graph.nodes import Bound, Step
 from statuary.language import syntax
-from statuary.law.in_force import Piece, Timeline
+from statuary.law.timeline import Piece, Timeline
 from statuary.law.versions import EARLIEST, LATEST
 from statuary.rule import Rule
 from statuary.values.dates import FIRST_DAY, LAST_DAY
@@ -38,11 +39,11 @@ class Unknown(NamedTuple):
     high: float
     present: Any  # its value in the case as given, if it has one
     files: Sequence[str] = ()  # that define it, if it is a value of the statute
+    exception: Line | None = None  # to it, which applies to the case as given
 
 
-def find_unknown(
-    state: State, rule: Rule, name: str, given: Mapping[str, str], between: str | None
-) -> Unknown:
+def find_unknown(side: Side, name: str, given: Mapping[str, str], between: str | None) -> Unknown:
+    rule = side.rule
     check_names(given, rule.inputs)
     for each in rule.inputs:
         if each.name == name:
@@ -52,13 +53,16 @@ def find_unknown(
                 name, each.type, rule, name, *_range(each.type, each.bounds, present, between), present
             )
     name, steps = _definition(rule, name)
-    type, files = steps[0].type, list(dict.fromkeys(each.data.file for each in steps))
+    type, files = steps[0].type, list(dict.fromkeys(each.file for each in steps))
     _check_ordered(name, type)
-    line = next((each for each in rule.explain(**given).steps if each.name == name), None)
+    explanation = rule.explain(**given)
+    line = next((each for each in explanation.steps if each.name == name), None)
+    exception = next((each for each in explanation.exceptions if each.name == name), None)
     present = _read(name, type, line.value) if line else None
-    trial = state.load(partial(_with_trial, files, name.rpartition(".")[2], type))
+    trial = side.edited(partial(_with_trial, files, name.rpartition(".")[2], type))
     plans = [each for each in files if each.rpartition("/")[2] in given.values()]
-    return Unknown(name, type, trial, _TRIAL, *_range(type, (), present, between), present, plans or files)
+    ends = _range(type, (), present, between)
+    return Unknown(name, type, trial, _TRIAL, *ends, present, plans or files, exception)
 
 
 def _read(name: str, type: Type, raw: object) -> Any:
@@ -76,12 +80,12 @@ def _check_ordered(name: str, type: Type) -> None:
         )
 
 
-def _definition(rule: Rule, wanted: str) -> tuple[str, list[Node]]:
+def _definition(rule: Rule, wanted: str) -> tuple[str, list[Step]]:
     """A value by the name that an explanation gives it, or by the end of that name if no other has it."""
-    steps: dict[str, list[Node]] = {}
-    for node in rule._single.program.nodes:
-        if node.op is Op.STEP and node.data.kind != "exception":
-            steps.setdefault(node.data.name, []).append(node)
+    steps: dict[str, list[Step]] = {}
+    for node in rule.program.nodes:
+        if isinstance(node, Step) and node.role != "exception":
+            steps.setdefault(node.name, []).append(node)
     names = [wanted] if wanted in steps else [name for name in steps if name.endswith(f".{wanted}")]
     if not names:
         known = [*(each.name for each in rule.inputs), *steps]
@@ -89,7 +93,7 @@ def _definition(rule: Rule, wanted: str) -> tuple[str, list[Node]]:
         raise StatuaryError(f"{rule.id} has no input or value {wanted} that its answer rests on. {remedy}")
     if len(names) > 1:
         raise StatuaryError(f"{wanted} may be {listed(names, 'or')}. Give the whole name.")
-    if any(each.data.arguments for each in steps[names[0]]):
+    if any(each.arguments for each in steps[names[0]]):
         raise StatuaryError(
             f"{names[0]} is a function or a table, not one value. Solve for a value that it uses."
         )

@@ -2,21 +2,25 @@
 
 from collections import Counter
 from collections.abc import Iterator, Mapping
-from functools import cached_property, reduce
-from operator import or_
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 from numpy import ndarray
 
-from statuary.evaluate.columns import Block, harmless, in_column, joined
+from statuary import limits
+from statuary.evaluate import wording
+from statuary.evaluate.column_values import choice_names, harmless, singly
+from statuary.evaluate.columns import ColumnEvaluator, joined
 from statuary.evaluate.one_case import CaseEvaluator
 from statuary.evaluate.program import FAULT
-from statuary.evaluate.results import BatchResult, Result, assumed_names, message_of
-from statuary.evaluate.wording import Caution, Quoting, Wording, by_row, can_be_worded, wording_of
+from statuary.evaluate.results import BatchResult, Result, message_of
+from statuary.evaluate.wording import Caution, Quoting, by_row
 from statuary.functions.declaration import choice_code
 from statuary.functions.lists import Lists
-from statuary.graph.nodes import Input, Output, Stage, quoted_nodes
+from statuary.graph.graph import ERROR, GATES, INELIGIBLE, Condition, Input, Output, Stage
+from statuary.graph.nodes import quoted
+from statuary.messages import About, Message
 from statuary.values.columns import Column
 from statuary.values.dates import UNIX_EPOCH
 from statuary.values.kinds import NUMERIC, Kind, Type
@@ -31,7 +35,7 @@ def run(
 ) -> BatchResult:
     """`same` holds the inputs that have one value for every row."""
     batch = _Batch(single, columns, same, rows)
-    with np.errstate(over="raise", divide="raise", invalid="raise", under="ignore"):
+    with limits.deep_recursion(), np.errstate(over="raise", divide="raise", invalid="raise", under="ignore"):
         for start in range(0, rows, BLOCK_ROWS):
             batch.answer(slice(start, min(start + BLOCK_ROWS, rows)))
     return batch.result()
@@ -50,7 +54,7 @@ class _Batch:
         self.failed = np.zeros(rows, bool)
         self.ineligible = np.zeros(rows, bool)
         self.warned_singly = np.zeros(rows, bool)  # their warnings quote more than figures, or follow a fault
-        self.warnings: Counter[str] = Counter()
+        self.warnings: Counter[Message] = Counter()
         self.barred_by = [np.zeros(0, np.int64)]
         self.resting: list[tuple[Any, Any]] = []
         self.cautioned: list[Caution] = []
@@ -73,66 +77,78 @@ class _Batch:
         return values, True if column.given is None else column.given[rows]
 
     def answer(self, rows: slice) -> None:
-        block = Block(
-            self.single, {each.name: self._input(each, rows) for each in self.inputs}, rows.stop - rows.start
-        )
-        failed, ineligible, singly = self.failed[rows], self.ineligible[rows], self.warned_singly[rows]
+        graph, inputs = self.program.graph, {each.name: self._input(each, rows) for each in self.inputs}
+        block = ColumnEvaluator(self.single.formulas, inputs, rows.stop - rows.start)
+        failed, ineligible = self.failed[rows], self.ineligible[rows]
         bits: Any = 0
-        for stage in (Stage.INPUT, Stage.CHECK):
-            fired, bits = self._judge(block, stage, bits)
-            failed |= _any_of([*fired, _faulty(bits)])
+        warned: list[tuple[Condition, Any]] = []
+        for stage, stops_as in GATES.items():
+            fired, own = self._judge(block, stage)
+            if stage is Stage.STANDING:
+                own = joined(own, block.work(graph.version)[1])
+            if stops_as == ERROR:
+                _mark(failed, *fired)
+            elif stops_as == INELIGIBLE:
+                _mark(ineligible, *fired)
+                ineligible &= ~failed
+                self.barred_by.append(self._barred_by(fired, np.flatnonzero(ineligible), block.rows))
+            else:
+                warned += zip(self.program.stages[stage], fired, strict=True)
+            if (faulty := _faulty(own)) is not False:
+                failed |= faulty & ~ineligible
+                self.warned_singly[rows] |= faulty & ineligible
             if failed.all():
                 return
-        fired, bits = self._judge(block, Stage.REQUIRE, bits)
-        ineligible |= _any_of(fired) & ~failed
-        singly |= ineligible & _faulty(bits)
-        failed |= _faulty(bits) & ~ineligible
-        if ineligible.any():
-            self.barred_by.append(self._barred_by(fired, np.flatnonzero(ineligible), block.rows))
+            bits = joined(bits, own)
 
-        answer_bits = block.work(self.program.graph.version)[1]
-        for output in self.program.graph.outputs:
-            answer_bits = joined(answer_bits, self._output(block, output, rows))
-        warned = []
-        for condition in self.program.stages[Stage.WARN]:
-            fires, own = block.work(condition.fires)
-            warned.append(
-                (condition, fires if condition.span is None or fires is False else fires & ~ineligible)
-            )
-            if condition.span is None:
-                bits = joined(bits, own)
-            else:
-                answer_bits = joined(answer_bits, own)
-        bits = joined(bits, block.bits_where(ineligible, 0, answer_bits))
-        failed |= _faulty(bits) & ~singly
+        fired, own = self._judge(block, Stage.WARN)
+        for output in graph.outputs:
+            own = joined(own, self._output(block, output, rows))
+        own, eligible = block.bits_where(ineligible, 0, own), ~ineligible
+        _mark(failed, _faulty(own))
+        warned += zip(self.program.stages[Stage.WARN], fired, strict=True)
+        self._note_warnings(block, rows, warned, eligible)
+        self.resting.append((joined(bits, own), ~(failed | self.warned_singly[rows])))
 
-        texts: dict[Wording, Any] = {}
-        for condition, fires in warned:
-            if fires is False or not np.any(fires):
-                continue
-            if not can_be_worded(condition.message):
-                singly |= fires & ~failed
-                continue
-            wording, quoted_bits = wording_of(block, condition.message)
-            singly |= fires & ~failed & _faulty(quoted_bits)
-            texts[wording] = texts.get(wording, False) | fires
-        counted = ~(failed | singly)
-        for wording, fires in texts.items():
-            here = fires & counted
-            if isinstance(wording, str):
-                self.warnings[wording] += int(np.count_nonzero(here))
-            if wording not in self.program.standing_warnings:
-                self.cautioned.append((wording, rows.start, here))
-        self.resting.append((bits, counted))
-
-    def _judge(self, block: Block, stage: Stage, bits: Any) -> tuple[list[Any], Any]:
-        """Where each condition of a stage fires, without a fault of its own; and the bits so far."""
-        fired = []
+    def _judge(self, block: ColumnEvaluator, stage: Stage) -> tuple[list[Any], Any]:
+        """Where each condition of a stage fires, without a fault of its own; and what they rest on."""
+        fired, bits = [], 0
         for condition in self.program.stages[stage]:
             fires, own = block.work(condition.fires)
             fired.append(fires if type(own) is int and not own & FAULT else fires & (own & FAULT == 0))
             bits = joined(bits, own)
         return fired, bits
+
+    def _note_warnings(
+        self, block: ColumnEvaluator, rows: slice, warned: list[tuple[Condition, Any]], eligible: Any
+    ) -> None:
+        """Words them from the columns where it can, so that a row need not be worked out again alone."""
+        answered, alone = ~self.failed[rows], self.warned_singly[rows]
+        said: dict[Message | Quoting, Any] = {}
+        for condition, fires in warned:
+            if not (fires.any() if isinstance(fires, ndarray) else fires):
+                continue
+            fires = fires & (answered & eligible if condition.stage is Stage.WARN else answered)
+            if any(each.type.kind not in NUMERIC for each in quoted(condition.wording)):
+                alone |= fires
+                continue
+            parts: list[Any] = list(condition.wording)
+            for place, each in enumerate(condition.wording):
+                if not isinstance(each, str):
+                    value, own = block.work(each)
+                    _mark(alone, fires & _faulty(own))
+                    parts[place] = (
+                        each.type,
+                        np.full(block.rows, value, float),
+                    )  # the caller may reuse its own
+            warning = (Quoting if quoted(condition.wording) else wording.message)(condition, parts)
+            said[warning] = said.get(warning, False) | fires
+        for warning, fires in said.items():
+            here = fires & ~alone
+            if isinstance(warning, Message):
+                self.warnings[warning] += int(np.count_nonzero(here))
+            if isinstance(warning, Quoting) or warning.about is About.MEMBER:
+                self.cautioned.append((warning, rows.start, here))
 
     def _barred_by(self, fired: list[Any], rows: ndarray[Any, Any], size: int) -> ndarray[Any, Any]:
         """For some rows, a number that those with the same reasons share; 0 if the reasons quote values."""
@@ -141,13 +157,13 @@ class _Batch:
             zip(fired, self.program.stages[Stage.REQUIRE], strict=True)
         ):
             here = np.broadcast_to(fires, size)[rows]
-            if quoted_nodes(condition.message) or place >= 63:
+            if quoted(condition.wording) or place >= 63:
                 quotes |= here
             else:
                 pattern[here] |= 1 << place
         return np.where(quotes, 0, pattern)
 
-    def _output(self, block: Block, output: Output, rows: slice) -> Any:
+    def _output(self, block: ColumnEvaluator, output: Output, rows: slice) -> Any:
         present, present_bits = block.work(output.present)
         value, bits = block.work(output.node)
         stored = self.values[output.name][rows]
@@ -226,7 +242,7 @@ class _Words:
         messages[self.rows] = np.array([message_of(each) for each in self._results(firsts)], object)[which]
         return messages.tolist()
 
-    def warnings(self) -> Counter[str]:
+    def warnings(self) -> Counter[Message]:
         warnings = self.counted.copy()
         for bits, counted in self.resting:
             distinct, counts = np.unique(np.broadcast_to(bits, len(counted))[counted], return_counts=True)
@@ -239,23 +255,24 @@ class _Words:
         return +warnings
 
     @cached_property
-    def _singly(self) -> dict[int, list[str]]:
+    def _singly(self) -> dict[int, list[Message]]:
         places = np.flatnonzero(self.warned_singly)
         warnings = (each.warnings for each in self._results(places))
         return dict(zip(self.rows[places].tolist(), warnings, strict=True))
 
-    def cautions(self) -> dict[int, list[str]]:
+    def cautions(self) -> dict[int, list[Message]]:
         """By row, the warnings that rule files state. The rest are about the law, and not the member."""
         cautions = by_row(self.cautioned)
-        standing = self.single.program.standing_warnings
         for row, warnings in self._singly.items():
-            if stated := [each for each in warnings if each not in standing and not assumed_names(each)]:
+            if stated := [each for each in warnings if each.about is About.MEMBER]:
                 cautions[row] = stated
         return cautions
 
 
-def _any_of(tests: list[Any]) -> Any:
-    return reduce(or_, (each for each in tests if each is not False), False)
+def _mark(rows: ndarray[Any, Any], *tests: Any) -> None:
+    for test in tests:
+        if test is not False:
+            rows |= test
 
 
 def _faulty(bits: Any) -> Any:
@@ -274,17 +291,9 @@ def _for_python(value_type: Type, value: Any, rows: int) -> Any:
     if value_type.kind is Kind.DATE:
         return (np.asarray(value, np.int64) - UNIX_EPOCH).astype("datetime64[D]")
     if value_type.kind is Kind.CHOICE and isinstance(value, ndarray):
-        names = np.empty(max(map(choice_code, value_type.choices)) + 1, object)
-        for choice in value_type.choices:
-            names[in_column(value_type, choice)] = choice
-        return names.take(value, mode="clip")
+        return choice_names(value_type, value)
     if value_type.kind is Kind.LIST:
-        lists = value if isinstance(value, Lists) else Lists.of([value] * rows)
-        items = (
-            lists.items.astype(bool)
-            if value_type.item and value_type.item.kind is Kind.YES_NO
-            else lists.items
+        return np.fromiter(
+            (to_python(value_type, each) for each in singly(value_type, value, rows)), object, rows
         )
-        pairs = zip(items.tolist(), lists.lengths.tolist(), strict=True)
-        return np.fromiter((to_python(value_type, row[: int(length)]) for row, length in pairs), object, rows)
     return value

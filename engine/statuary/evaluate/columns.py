@@ -6,44 +6,25 @@ Faulty rows are given a harmless value: no NaN or infinity goes further.
 """
 
 from collections.abc import Mapping, Sequence
-from typing import Any, NamedTuple
+from functools import cache, partial
+from typing import Any, assert_never
 
 import numpy as np
 from numpy import ndarray
 
 from statuary import limits
-from statuary.evaluate.one_case import CaseEvaluator
+from statuary.evaluate.column_values import VARYING, Tables, harmless, in_column, singly, taken
+from statuary.evaluate.formulas import Formulas
 from statuary.evaluate.program import FAULT
-from statuary.functions.declaration import Function, choice_code
+from statuary.evaluate.wording import text_value
+from statuary.functions.declaration import Function
 from statuary.functions.lists import Lists
-from statuary.graph.nodes import Node, Op
-from statuary.values.kinds import NUMERIC, OPAQUE, Kind, Type
+from statuary.graph import exact, nodes
+from statuary.graph.folding import applied
+from statuary.graph.nodes import Node
+from statuary.values.kinds import OPAQUE, Kind, Type
 
 Worked = tuple[Any, Any]  # a value or a column, and an int or a column of bits
-
-_HARMLESS: dict[Kind, Any] = {Kind.DATE: 730_120, Kind.YES_NO: False, Kind.TEXT: "", Kind.LIST: ()}
-_HARMLESS |= dict.fromkeys(NUMERIC, 1.0)
-
-
-class Mixed(NamedTuple):
-    """A column of tables: the few that occur, and which one each row has."""
-
-    options: tuple[Any, ...]
-    which: ndarray[Any, Any]
-
-
-_VARYING = (ndarray, Lists, Mixed)
-
-
-def harmless(value_type: Type) -> Any:
-    return value_type.choices[0] if value_type.choices else _HARMLESS.get(value_type.kind)
-
-
-def in_column(value_type: Type, value: Any) -> Any:
-    """A single value as columns hold it."""
-    if value_type.kind is Kind.CHOICE and isinstance(value, str):
-        return choice_code(value)
-    return float(value) if value_type.kind is Kind.DATE and isinstance(value, int) else value
 
 
 def joined(first: Any, second: Any) -> Any:
@@ -52,10 +33,10 @@ def joined(first: Any, second: Any) -> Any:
     return second if type(first) is int and not first else first | second
 
 
-class Block:
-    """`inputs` holds each input's values, and whether each row gave it."""
+class ColumnEvaluator:
+    """One block of rows. `inputs` holds each input's values, and whether each row gave it."""
 
-    def __init__(self, single: CaseEvaluator, inputs: Mapping[str, tuple[Any, Any]], rows: int) -> None:
+    def __init__(self, single: Formulas, inputs: Mapping[str, tuple[Any, Any]], rows: int) -> None:
         self.single = single
         self.program = single.program
         self.inputs = inputs
@@ -74,29 +55,38 @@ class Block:
         return worked
 
     def _work(self, node: Node) -> Worked:
-        match node.op:
-            case Op.CALL:
+        match node:
+            case nodes.Call():
                 return self._call(node)
-            case Op.IF:
+            case nodes.If():
                 return self._choice(node)
-            case Op.STEP | Op.AS:
-                return self.work(node.arguments[0])
-            case Op.INPUT:
-                return self.inputs[node.data][0], 0
-            case Op.GIVEN:
-                return self.inputs[node.data][1], 0
-            case Op.ASSUMED:
-                value, bits = self.work(node.arguments[0])
-                return value, bits | self.program.bits[node.data]
-            case Op.FAIL:
+            case nodes.Step() | nodes.As():
+                return self.work(node.value)
+            case nodes.InputValue():
+                return self.inputs[node.name][0], 0
+            case nodes.Given():
+                return self.inputs[node.name][1], 0
+            case nodes.Assumed():
+                value, bits = self.work(node.value)
+                return value, bits | self.program.bits[node.assumption]
+            case nodes.Exact():
+                return self._exact(node)
+            case nodes.Text():
+                return self._text(node)
+            case nodes.Fail():
                 return harmless(node.type), FAULT
-            case Op.LOOP:
-                return self._loop(node)
-            case Op.LIST:
-                items, bits = self._all(node.arguments)
+            case nodes.ListOf():
+                items, bits = self._all(node.items)
                 return self._stacked(items, float(len(items))), bits
-        value, bits = self.work(node.arguments[0])
-        return value[node.op is Op.SERIES][node.data], bits
+            case nodes.Loop():
+                return self._loop(node)
+            case nodes.Final() | nodes.Series():
+                value, bits = self.work(node.loop)
+                return value[isinstance(node, nodes.Series)][node.place], bits
+            case nodes.Constant() | nodes.Variable():
+                return self._known[node]
+            case _:
+                assert_never(node)
 
     def _all(self, nodes: Sequence[Node]) -> tuple[list[Any], Any]:
         values, bits = [], 0
@@ -115,19 +105,16 @@ class Block:
     def _as_bits(self, bits: Any) -> Any:
         return np.array(bits, self.bits_type) if type(bits) is int else bits
 
-    def _choice(self, node: Node) -> Worked:
-        test, bits = self.work(node.arguments[0])
+    def _choice(self, node: nodes.If) -> Worked:
+        test, bits = self.work(node.test)
         if isinstance(test, ndarray):
-            taken = np.count_nonzero(test)
-            if 0 < taken < self.rows:
-                (then, then_bits), (otherwise, other_bits) = (
-                    self.work(node.arguments[1]),
-                    self.work(node.arguments[2]),
-                )
+            yeses = np.count_nonzero(test)
+            if 0 < yeses < self.rows:
+                (then, then_bits), (otherwise, other_bits) = self.work(node.then), self.work(node.otherwise)
                 value = self._select(node.type, test, then, otherwise)
                 return value, joined(bits, self.bits_where(test, then_bits, other_bits))
-            test = taken
-        value, branch_bits = self.work(node.arguments[1 if test else 2])
+            test = yeses
+        value, branch_bits = self.work(node.then if test else node.otherwise)
         return value, joined(bits, branch_bits)
 
     def _select(self, value_type: Type, test: ndarray[Any, Any], then: Any, otherwise: Any) -> Any:
@@ -140,12 +127,12 @@ class Block:
             return test | otherwise if then is True else (test & then) | (~test & otherwise)
         if kind in OPAQUE:
             first, second = (
-                each if isinstance(each, Mixed) else Mixed((each,), np.zeros(1, np.intp))
+                each if isinstance(each, Tables) else Tables((each,), np.zeros(1, np.intp))
                 for each in (then, otherwise)
             )
             options = tuple(dict.fromkeys(first.options + second.options))
             moved = np.array([options.index(each) for each in second.options])[second.which]
-            return options[0] if len(options) == 1 else Mixed(options, np.where(test, first.which, moved))
+            return options[0] if len(options) == 1 else Tables(options, np.where(test, first.which, moved))
         if kind is Kind.LIST:
             lists = [each if isinstance(each, Lists) else Lists.of([each]) for each in (then, otherwise)]
             width = max(each.items.shape[1] for each in lists)
@@ -155,13 +142,49 @@ class Block:
             return np.where(test, np.asarray(then, object), np.asarray(otherwise, object))
         return np.where(test, in_column(value_type, then), in_column(value_type, otherwise))
 
-    def _call(self, node: Node) -> Worked:
-        function: Function = node.data
+    def _exact(self, node: nodes.Exact) -> Worked:
+        """`exact.restored`, on columns."""
+        (value, *sizes), bits = self._all(node.operands)
+        if not sizes and np.min(value) > -exact.LARGE and np.max(value) < exact.LARGE:
+            return value, bits
+        values = np.broadcast_to(value, self.rows)
+        size = np.broadcast_to(sizes[0] if sizes else np.abs(value), self.rows)
+        is_small = size < exact.LARGE
+        parts = np.where(is_small, exact.SMALL_PARTS, exact.LARGE_PARTS)
+        with np.errstate(all="ignore"):
+            near = np.rint(values * parts) / parts
+            is_near = (np.abs(values - near) <= exact.LOST_SHARE * size) & (size < exact.LARGEST)
+        result = np.where(is_near & is_small & bool(sizes), near, values)
+        column = cache(lambda each: np.broadcast_to(self.work(each)[0], self.rows))
+        for row in np.flatnonzero(is_near & ~is_small & (bits & FAULT == 0)).tolist():
+            in_row = partial(lambda row, each: column(each).item(row), row)
+            result[row] = exact.decided(node, near.item(row), size.item(row), in_row)
+        return result, bits
+
+    def _text(self, node: nodes.Text) -> Worked:
+        values, bits = self._all(node.operands)
+        columns = {
+            each: singly(each.type, value, self.rows)
+            for each, value in zip(node.operands, values, strict=True)
+        }
+        texts = [
+            text_value(
+                [each if isinstance(each, str) else (each.type, columns[each][row]) for each in node.wording]
+            )
+            for row in range(self.rows)
+        ]
+        too_long = np.array([each is None for each in texts])
+        return np.array([each or "" for each in texts], object), joined(
+            bits, self.bits_where(too_long, FAULT, 0)
+        )
+
+    def _call(self, node: nodes.Call) -> Worked:
+        function = node.function
         values, bits = self._all(node.arguments)
         if type(bits) is int and bits & FAULT:
             return harmless(node.type), bits
-        if not any(isinstance(each, _VARYING) for each in values):
-            value = _attempt(function, values)
+        if not any(isinstance(each, VARYING) for each in values):
+            value = applied(function, values)
             return (harmless(node.type), bits | FAULT) if value is None else (value, bits)
         values = [in_column(each.type, value) for each, value in zip(node.arguments, values, strict=True)]
         if function.plain:
@@ -176,20 +199,22 @@ class Block:
             else:
                 value = self._by_table(function, values)
                 faulty = ~np.isfinite(value)
+        if not np.ndim(faulty) and faulty:
+            return harmless(node.type), bits | FAULT
         if faulty.any():
             bits = joined(bits, faulty.astype(np.uint8).astype(self.bits_type))
-            if isinstance(value, ndarray):
+            if not isinstance(value, Tables | Lists):
                 value = np.where(faulty, harmless(node.type), value)
         return value.astype(bool) if node.type.kind is Kind.YES_NO else value, bits
 
     def _by_table(self, function: Function, values: list[Any]) -> Any:
         """Calls a function once for each table that occurs, on the rows that have it."""
         assert function.many
-        place = next((place for place, each in enumerate(values) if isinstance(each, Mixed)), None)
+        place = next((place for place, each in enumerate(values) if isinstance(each, Tables)), None)
         if place is None:
-            varies = any(isinstance(each, _VARYING) for each in values)
+            varies = any(isinstance(each, VARYING) for each in values)
             try:
-                value = function.many(*values) if varies else _attempt(function, values)
+                value = function.many(*values) if varies else applied(function, values)
             except (ValueError, OverflowError):  # something that every row shares is at fault
                 value = None
             return np.float64(np.nan) if value is None else value
@@ -199,14 +224,14 @@ class Block:
             rows = np.flatnonzero(mixed.which == number)
             if table is not None and len(rows):
                 result[rows] = self._by_table(
-                    function, [table if each is mixed else _taken(each, rows) for each in values]
+                    function, [table if each is mixed else taken(each, rows) for each in values]
                 )
         return result
 
-    def _each_distinct(self, node: Node, values: list[Any]) -> tuple[Any, Any]:
-        places = [place for place, each in enumerate(values) if isinstance(each, _VARYING)]
+    def _each_distinct(self, node: nodes.Call, values: list[Any]) -> tuple[Any, Any]:
+        places = [place for place, each in enumerate(values) if isinstance(each, VARYING)]
         keys = [
-            values[place].which if isinstance(values[place], Mixed) else values[place] for place in places
+            values[place].which if isinstance(values[place], Tables) else values[place] for place in places
         ]
         distinct, which = np.unique(np.column_stack(keys), axis=0, return_inverse=True)
         which = which.ravel()
@@ -215,15 +240,15 @@ class Block:
             arguments = values.copy()
             for place, key in zip(places, row, strict=True):
                 arguments[place] = (
-                    values[place].options[int(key)] if isinstance(values[place], Mixed) else key
+                    values[place].options[int(key)] if isinstance(values[place], Tables) else key
                 )
             is_whole = all(arguments[place] is not None for place in places)
-            results.append(_attempt(node.data, arguments) if is_whole else None)
+            results.append(applied(node.function, arguments) if is_whole else None)
         faulty = np.array([each is None for each in results])[which]
         if node.type.kind in OPAQUE:
-            return Mixed(tuple(results), which), faulty
+            return Tables(tuple(results), which), faulty
         results = [harmless(node.type) if each is None else each for each in results]
-        return _taken(Lists.of(results), which) if node.type.kind is Kind.LIST else np.array(results)[
+        return taken(Lists.of(results), which) if node.type.kind is Kind.LIST else np.array(results)[
             which
         ], faulty
 
@@ -235,10 +260,9 @@ class Block:
             by_position[position] = item
         return Lists(by_position.T, np.broadcast_to(lengths, self.rows))
 
-    def _loop(self, node: Node) -> Worked:
-        turn, carried = node.data.turn, node.data.carried
-        (turns, *values), bits = self._all(node.arguments[: 1 + len(carried)])
-        results = node.arguments[1 + len(carried) :]
+    def _loop(self, node: nodes.Loop) -> Worked:
+        turn, carried = node.turn, node.carried
+        (turns, *values), bits = self._all((node.turns, *node.starts))
         if np.any(too_many := turns > limits.ITERATIONS):
             bits = joined(bits, self.bits_where(too_many, FAULT, 0) if isinstance(turns, ndarray) else FAULT)
             turns = turns * (turns <= limits.ITERATIONS)
@@ -252,7 +276,7 @@ class Block:
             self._known.update(
                 (variable, (value, 0)) for variable, value in zip(carried, values, strict=True)
             )
-            worked, turn_bits = self._all(results)
+            worked, turn_bits = self._all(node.results)
             for place, items in series.items():
                 items.append(worked[place])
             if number >= fewest:
@@ -264,20 +288,3 @@ class Block:
                 ]
             values, bits = worked[: len(carried)], joined(bits, turn_bits)
         return (values, {place: self._stacked(items, turns) for place, items in series.items()}), bits
-
-
-def _attempt(function: Function, arguments: Sequence[Any]) -> Any:
-    """The function's value for one case, or None for a fault."""
-    try:
-        value = function.one(*arguments)
-    except (ValueError, ArithmeticError):
-        return None
-    return None if type(value) is float and value - value else value
-
-
-def _taken(value: Any, rows: ndarray[Any, Any]) -> Any:
-    if isinstance(value, Mixed):
-        return Mixed(value.options, value.which[rows])
-    if isinstance(value, Lists):
-        return Lists(value.items[rows], value.lengths[rows])
-    return value[rows] if isinstance(value, ndarray) else value

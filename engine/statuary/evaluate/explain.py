@@ -4,11 +4,16 @@ import textwrap
 from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
-from statuary.evaluate.one_case import RESTS_ON, Case, CaseEvaluator, Formula, cited
-from statuary.evaluate.results import OK, Result, json_value
-from statuary.graph.nodes import Assumption, Node, Op, Reading, Stage
+from statuary.evaluate.formulas import RESTS_ON, Case, Formula, Formulas
+from statuary.evaluate.one_case import CaseEvaluator, Fired
+from statuary.evaluate.program import Program
+from statuary.evaluate.results import Result, json_value
+from statuary.evaluate.wording import cited
+from statuary.graph.graph import OK, Graph, Reading, Stage
+from statuary.graph.nodes import As, Assumption, Constant, If, Node, Step, walk
+from statuary.law.choices import Choices
 from statuary.values.kinds import OPAQUE
-from statuary.values.showing import show, to_python
+from statuary.values.showing import show, to_python, worded
 
 _STEPS = 1  # where a case keeps the steps taken so far
 _WIDTH = 100
@@ -27,6 +32,7 @@ class Line(NamedTuple):
 
 class Explanation(NamedTuple):
     title: str
+    choices: Choices
     result: Result
     inputs: list[Line]
     steps: list[Line]
@@ -34,6 +40,7 @@ class Explanation(NamedTuple):
     readings: list[Reading]
     assumed: list[Assumption]
     met: list[Line]  # the requirements that applied to an eligible member
+    exceptions: list[Line]  # those of the steps that are exceptions to a general rule
 
     def __str__(self) -> str:
         return "\n".join(_worksheet(self))
@@ -44,15 +51,15 @@ class Explanation(NamedTuple):
         return {"steps": steps, "readings": readings, "assumed": [each._asdict() for each in self.assumed]}
 
 
-class Explainer(CaseEvaluator):
-    """The same evaluator, but with no short cuts: every named step notes its value as it is reached."""
+class _Noting(Formulas):
+    """The same formulas, but with no short cuts: every named step notes its value as it is reached."""
 
     def constant(self, node: Node) -> tuple[Any, int] | None:
-        return (node.data, 0) if node.op is Op.CONSTANT else None
+        return (node.value, 0) if isinstance(node, Constant) else None
 
     def _prepared(self, node: Node) -> Formula:
         # A step inside a loop has a value on every turn, so only the loop's result is shown.
-        if node.op is not Op.STEP or node.variables:
+        if not isinstance(node, Step) or node.variables:
             return super()._prepared(node)
         work = self._build(node)
 
@@ -63,89 +70,99 @@ class Explainer(CaseEvaluator):
 
         return noted
 
-    def say(self, message: Any, case: Case) -> str:
-        return super().say(message, case | {_STEPS: {}})
 
-    def _warnings(self, case: Case, status: str) -> list[str]:
+def _shown_only(graph: Graph) -> list[Node]:
+    """What an explanation works out beyond the answer."""
+    shown = [each.applies for wanted in graph.inputs for each in wanted.declarations]
+    shown += [each.requirement[0] for each in graph.conditions if each.requirement]
+    steps = (node for node in walk(graph.roots()) if isinstance(node, Step) and not node.variables)
+    return shown + [each for step in steps for each in step.arguments]
+
+
+class Explainer(CaseEvaluator):
+    def __init__(self, graph: Graph) -> None:
+        program = Program(graph, _shown_only(graph))
+        super().__init__(program, _Noting(program))
+
+    def _aside(self, case: Case) -> Case:
+        return case | {_STEPS: {}}
+
+    def _warnings(self, case: Case) -> Fired:
         """What only a warning asks is no step toward the answer."""
         steps, case[_STEPS] = case[_STEPS], {}
         try:
-            return super()._warnings(case, status)
+            return super()._warnings(case)
         finally:
             case[_STEPS] = steps
 
     def explain(self, given: Mapping[str, Any], unreadable: Mapping[str, str]) -> Explanation:
         graph = self.program.graph
-        steps: dict[Node, Any] = {}
+        steps: dict[Step, Any] = {}
         case: Case = {**given, _STEPS: steps}
         result = self.answer(case, unreadable)
-        inputs = []
-        for each in graph.inputs:
-            if each.name in given:
-                value = given[each.name]
-                inputs.append(
-                    Line("", each.name, each.help, to_python(each.type, value), show(each.type, value))
-                )
-            elif each.default:
-                inputs.append(Line("", each.name, each.help, None, f"not given: {each.default}"))
-        lines = {}
-        for node, value in steps.items():
+        aside, lines, readings, exceptions = self._aside(case), {}, [], []
+        for step, value in steps.items():
+            if step.role == "reading":
+                readings.append(Reading(step.name, step.type.choices, value, step.help))
             # A function that builds a table has no figure to show. The step that names the table stays.
-            builds_table = node.type.kind in OPAQUE and node.data.arguments
-            if node.data.kind != "reading" and not builds_table:
-                line = self._line(node, value, case)
+            elif not (step.type.kind in OPAQUE and step.arguments):
+                line = self._line(step, value, aside)
                 lines[line.name, line.supposing, line.formula, line.shown] = line
+                exceptions += [line] * (step.role == "exception")
         outputs = [
-            Line("", each.name, each.help, result.outputs[each.name], self._quoted(each.node, case))
+            Line("", each.name, each.help, result.outputs[each.name], worded(self.parts((each.node,), case)))
             for each in graph.outputs
             if each.name in result.outputs
         ]
-        used = {node.data.name for node in steps if node.data.kind == "reading"}
-        readings = [each for each in graph.readings if each.name in used]
-        assumed = self.program.assumptions(case[RESTS_ON])
         return Explanation(
             graph.timeline.file.document.title,
+            graph.choices,
             result,
-            inputs,
+            list(self._inputs(given, aside)),
             list(lines.values()),
             outputs,
-            readings,
-            assumed,
-            list(dict.fromkeys(self._met(case))) if result.status == OK else [],
+            list(dict.fromkeys(readings)),
+            self.program.assumptions(case[RESTS_ON]),
+            list(dict.fromkeys(self._met(aside))) if result.status == OK else [],
+            exceptions,
         )
+
+    def _inputs(self, given: Mapping[str, Any], case: Case) -> Iterator[Line]:
+        for each in self.program.graph.inputs:
+            in_force = [one for one in each.declarations if self.attempt(one.applies, case)]
+            help = in_force[0].help if in_force else each.help
+            if each.name in given:
+                value = given[each.name]
+                yield Line("", each.name, help, to_python(each.type, value), show(each.type, value))
+            elif defaults := dict.fromkeys(one.default for one in in_force if one.default):
+                yield Line("", each.name, help, None, f"not given: {' and '.join(defaults)}")
 
     def _met(self, case: Case) -> Iterator[Line]:
-        aside: Case = case | {_STEPS: {}}
         for each in self.program.stages[Stage.REQUIRE]:
-            if each.requirement and self.formula(each.requirement[0])(aside):
+            if each.requirement and self.attempt(each.requirement[0], case):
                 yield Line(cited(each.citations) or "", each.requirement[1], "", True, "yes")
 
-    def _line(self, node: Node, value: Any, case: Case) -> Line:
-        step = node.data
-        arguments = [part for each in step.arguments for part in (", ", each)][1:]
-        name = f"{step.name}({self.say(tuple(arguments), case)})" if arguments else step.name
-        shown = show(node.type, value)
-        is_data = node.type.kind in OPAQUE
-        python_value = shown if is_data else to_python(node.type, value)
-        return Line(
-            cited(step.citations) or "", name, self._formula(node, case), python_value, shown, step.supposing
-        )
+    def _line(self, step: Step, value: Any, case: Case) -> Line:
+        arguments = ", ".join(worded(self.parts((each,), case)) for each in step.arguments)
+        name = f"{step.name}({arguments})" if step.arguments else step.name
+        shown = show(step.type, value)
+        python_value = shown if step.type.kind in OPAQUE else to_python(step.type, value)
+        formula = self._formula(step, case)
+        return Line(cited(step.citations) or "", name, formula, python_value, shown, step.supposing)
 
-    def _formula(self, step: Node, case: Case) -> str:
+    def _formula(self, step: Step, case: Case) -> str:
         """A step's formula or, if it goes by cases, the one that was taken."""
-        if not step.data.formula.startswith("by "):
-            return step.data.formula
-        node = step.arguments[0]
-        aside: Case = case | {_STEPS: {}}
-        while node.op is Op.IF:
-            node = node.arguments[1 if self.formula(node.arguments[0])(aside) else 2]
-        return node.data if node.op is Op.AS and node.data else step.data.formula
+        node = step.value
+        while isinstance(node, If) and step.formula.startswith("by "):
+            node = node.then if self.attempt(node.test, case) else node.otherwise
+        return isinstance(node, As) and node.case or step.formula
 
 
 def _worksheet(explanation: Explanation) -> Iterator[str]:
     result = explanation.result
     yield explanation.title
     yield f"Rule {result.rule}, version {result.version or 'unknown'}, fingerprint {result.fingerprint}"
+    yield from (f"{label}: {value}" for label, value in explanation.choices.described)
     yield from _section(
         "Inputs", (_entry(line.name, line.shown, line.formula) for line in explanation.inputs)
     )

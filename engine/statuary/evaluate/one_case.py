@@ -1,97 +1,141 @@
-"""Works out one case. Each node becomes a small function of the case, built when it is first needed."""
+"""Takes one case through the stages, to its outputs or its reasons."""
 
-from collections.abc import Callable, Mapping
-from operator import itemgetter
-from typing import Any
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from functools import cached_property
+from typing import Any, NamedTuple
 
 from statuary import limits
-from statuary.errors import listed
+from statuary.evaluate import wording
+from statuary.evaluate.formulas import RESTS_ON, Case, Fault, Formula, Formulas
 from statuary.evaluate.program import Program
-from statuary.evaluate.results import ERROR, INELIGIBLE, OK, Reason, Result
-from statuary.graph.nodes import Condition, Graph, Message, Node, Op, Stage
-from statuary.language.source import Span
-from statuary.law.registers import Citation
+from statuary.evaluate.results import Reason, Result
+from statuary.graph.graph import ERROR, GATES, OK, Condition, Output, Stage
+from statuary.graph.nodes import Constant, Fail, If, Node, Wording, quoted
+from statuary.messages import About, Message
 from statuary.values.kinds import NUMERIC, Kind
-from statuary.values.showing import show, to_python
+from statuary.values.showing import to_python
 
-# A case holds its inputs by name, shared values and loop variables by node, and the bits that it rests on.
-Case = dict[Any, Any]
-Formula = Callable[[Case], Any]
-RESTS_ON = 0
-
-_TOO_LARGE = "the result is too large to work out"
+_ABOUT_INPUTS = (About.MISSING_INPUT, About.BAD_INPUT)
 
 
-class Fault(Exception):
-    """A branch that was taken has no value."""
-
-    def __init__(self, reason: Reason) -> None:
-        self.reason = reason
-
-
-def cited(citations: tuple[Citation, ...]) -> str | None:
-    return listed(each.text for each in citations) or None
+class _Test(NamedTuple):
+    fires: Formula
+    condition: Condition
+    place: int  # among all the conditions, which is the order in which they are told
+    reason: Reason | None  # ready, unless it quotes values
 
 
-def _fault_at(span: Span | None, cause: object) -> Fault:
-    if span is None:
-        return Fault(Reason(f"This case cannot be worked out: {cause}."))
-    formula = span.one_line if len(span.text) <= 80 else f"{span.one_line[:77]}..."
-    return Fault(
-        Reason(f"{formula} cannot be worked out: {cause}. Check the inputs that it uses.", span.short_place)
-    )
+Fired = list[tuple[int, Reason]]
 
 
 class CaseEvaluator:
-    def __init__(self, program: Program) -> None:
+    def __init__(self, program: Program, formulas: Formulas | None = None) -> None:
         self.program = program
-        self._formulas: dict[Node, Formula] = {}
-        self._constants: dict[Node, tuple[Any, int] | None] = {}
-        self._stages: dict[Stage, list[tuple[Formula, Condition]]] = {}
-        self._outputs: list[tuple[str, Formula, Formula | None, Callable[[Any], Any] | None]] = []
-
-    def narrowed(self, graph: Graph) -> "CaseEvaluator":
-        """An evaluator of part of the graph, which shares the formulas that this one builds."""
-        other = CaseEvaluator(self.program.narrowed(graph))
-        other._formulas, other._constants = self._formulas, self._constants
-        return other
+        self.formulas = formulas or Formulas(program)
+        self._stages: dict[Stage, list[_Test]] = {}
 
     def answer(self, case: Case, unreadable: Mapping[str, str]) -> Result:
         """`case` holds the inputs that could be read; `unreadable`, what is wrong with the rest."""
-        program = self.program
-        case[RESTS_ON] = 0
-        status, version, outputs, warnings = ERROR, None, {}, []
-        reasons, _ = self._judge(Stage.INPUT, case)
-        if unreadable:
-            others = [each for each in reasons if each.input not in unreadable]
-            reasons = [Reason(f"{name}: {why}", input=name) for name, why in unreadable.items()] + others
-        if not reasons:
-            reasons, faults = self._judge(Stage.CHECK, case)
-            reasons = reasons or faults
-        try:
-            if not reasons:
-                version = self.formula(program.graph.version)(case)
-                reasons, faults = self._judge(Stage.REQUIRE, case)
-                status = INELIGIBLE if reasons else ERROR if faults else OK
-                reasons = reasons or faults
-            elif program.graph.version.is_constant:
-                version = self.formula(program.graph.version)(case)
-            if status is OK:
-                for name, value, present, convert in self._outputs or self._prepare_outputs():
-                    if present is None or present(case):
-                        outputs[name] = convert(value(case)) if convert else value(case)
-            if status is not ERROR:
-                warnings = self._warnings(case, status)
-        except Fault as fault:
-            status, outputs, reasons = ERROR, {}, [fault.reason]
-        return Result(program.id, version, status, outputs, reasons, warnings, program.graph.fingerprint)
+        if self.program.depth <= limits.SHALLOW:
+            return self._answer(case, unreadable)
+        with limits.deep_recursion():
+            return self._answer(case, unreadable)
 
-    def _prepare_outputs(self) -> list[Any]:
-        self._outputs = [
+    def _answer(self, case: Case, unreadable: Mapping[str, str]) -> Result:
+        graph = self.program.graph
+        case[RESTS_ON] = 0
+        status, version, outputs, warned = OK, None, {}, []
+        reasons: list[Reason] = []
+        try:
+            for stage, stops_as in GATES.items():
+                if stage is Stage.STANDING:
+                    version = self.formulas.of(graph.version)(case)
+                fired, faults = self._judge(self._tests(stage), case)
+                if stage is Stage.INPUT and (fired or unreadable):
+                    status, reasons = ERROR, self._bad_inputs(case, unreadable)
+                elif fired and stops_as:
+                    status, reasons = stops_as, [reason for _, reason in fired]
+                elif faults:
+                    status, reasons = ERROR, faults
+                else:
+                    warned += fired
+                    continue
+                break
+            else:
+                outputs = self._figures(case)
+                warned += self._warnings(case)
+        except Fault as fault:
+            status, outputs, reasons = ERROR, {}, [self._reason(fault, case)]
+            if reasons[0].message.about is About.MISSING_INPUT:
+                reasons += self._also_missing(graph.outputs, case)
+        version = version or self.attempt(graph.version, case)
+        warnings = (
+            [] if status is ERROR else list(dict.fromkeys([each.message for _, each in sorted(warned)]))
+        )
+        if status is not ERROR and case[RESTS_ON]:
+            warnings.append(self.program.assumed_warning(case[RESTS_ON]))
+        reasons = reasons and list(dict.fromkeys(reasons))
+        return Result(self.program.id, version, status, outputs, reasons, warnings, graph.fingerprint)
+
+    def _tests(self, stage: Stage) -> list[_Test]:
+        if stage not in self._stages:
+            self._stages[stage] = [
+                _Test(self.formulas.of(each.fires), each, place, _ready(each))
+                for place, each in enumerate(self.program.graph.conditions)
+                if each.stage is stage
+            ]
+        return self._stages[stage]
+
+    def _judge(self, tests: list[_Test], case: Case) -> tuple[Fired, list[Reason]]:
+        """The conditions that fire, and the faults that kept others from being judged."""
+        fired, faults = [], []
+        for fires, condition, place, ready in tests:
+            try:
+                if fires(case):
+                    fired.append(
+                        (place, ready or wording.reason(condition, self.parts(condition.wording, case)))
+                    )
+            except Fault as fault:
+                faults.append(self._reason(fault, case))
+        return fired, faults
+
+    def _bad_inputs(self, case: Case, unreadable: Mapping[str, str]) -> list[Reason]:
+        """All at once, with those that only some dates or plans ask for, as far as the rest can tell."""
+        fired: Fired = []
+        for test in (*self._tests(Stage.INPUT), *self._tests(Stage.CHECK)):
+            if test.condition.about in _ABOUT_INPUTS and test.condition.input not in unreadable:
+                try:
+                    fired += self._judge([test], case)[0]
+                except KeyError:  # it turns on an input that is itself at fault
+                    continue
+        return [
+            Reason(Message.of(f"{name}: {why}", About.BAD_INPUT, names=(name,)), input=name)
+            for name, why in unreadable.items()
+        ] + [reason for _, reason in sorted(fired)]
+
+    def _also_missing(self, outputs: Iterable[Output], case: Case) -> Iterator[Reason]:
+        """The optional inputs that the outputs are sure to need, whatever the missing ones turn out to be."""
+        present = (each for each in outputs if self.attempt(each.present, case))
+        pending, seen = [each.node for each in present][::-1], set()
+        while pending:
+            if (node := pending.pop()) in seen or node.variables:
+                continue
+            seen.add(node)
+            if isinstance(node, If):
+                test = self.attempt(node.test, case)
+                pending.append(node.test if test is None else node.then if test else node.otherwise)
+            elif not isinstance(node, Fail):
+                pending += node.operands[::-1]
+            elif node.about is About.MISSING_INPUT:
+                yield wording.reason(node, self.parts(node.wording, case))
+
+    @cached_property
+    def _outputs(self) -> list[tuple[str, Formula, Formula | None, Callable[[Any], Any] | None]]:
+        return [
             (
                 each.name,
-                self.formula(each.node),
-                None if each.present.op is Op.CONSTANT else self.formula(each.present),
+                self.formulas.of(each.node),
+                None if isinstance(each.present, Constant) else self.formulas.of(each.present),
                 (lambda value, type=each.type: to_python(type, value))
                 if each.type.kind in (Kind.DATE, Kind.LIST)
                 else (0.0).__add__  # so that no user sees -0.0
@@ -100,233 +144,47 @@ class CaseEvaluator:
             )
             for each in self.program.graph.outputs
         ]
-        return self._outputs
 
-    def _tests(self, stage: Stage) -> list[tuple[Formula, Condition]]:
-        if stage not in self._stages:
-            self._stages[stage] = [(self.formula(each.fires), each) for each in self.program.stages[stage]]
-        return self._stages[stage]
+    def _figures(self, case: Case) -> dict[str, Any]:
+        return {
+            name: convert(value(case)) if convert else value(case)
+            for name, value, present, convert in self._outputs
+            if present is None or present(case)
+        }
 
-    def _judge(self, stage: Stage, case: Case) -> tuple[list[Reason], list[Reason]]:
-        """The conditions of a stage that fire, and the faults that kept others from being judged."""
-        fired, faults = [], []
-        for fires, condition in self._tests(stage):
-            try:
-                if fires(case):
-                    message = self.say(condition.message, case)
-                    clause = cited(condition.citations)
-                    if not clause and not condition.input and condition.span:
-                        clause = condition.span.short_place
-                    fired.append(Reason(message, clause, condition.input))
-            except Fault as fault:
-                faults.append(fault.reason)
-        return fired and list(dict.fromkeys(fired)), faults and list(dict.fromkeys(faults))
+    def _warnings(self, case: Case) -> Fired:
+        fired, faults = self._judge(self._tests(Stage.WARN), case)
+        if faults:
+            raise Fault(faults[0])
+        return fired
 
-    def _warnings(self, case: Case, status: str) -> list[str]:
-        warnings = []
-        for fires, condition in self._tests(Stage.WARN):
-            # A rule's own warnings are about its figures, and an ineligible member has none.
-            if (status is OK or condition.span is None) and fires(case):
-                message = self.say(condition.message, case)
-                if message not in warnings:
-                    warnings.append(message)
-        if case[RESTS_ON]:
-            warnings.append(self.program.assumed_warning(case[RESTS_ON]))
-        return warnings
+    def _reason(self, fault: Fault, case: Case) -> Reason:
+        cause = fault.cause
+        return wording.reason(cause, self.parts(cause.wording, case)) if isinstance(cause, Fail) else cause
 
-    def say(self, message: Message, case: Case) -> str:
-        if len(message) == 1 and isinstance(message[0], str):
-            return message[0]
-        aside = dict(case)  # what a message quotes is no part of what the answer rests on
-        return "".join(part if isinstance(part, str) else self._quoted(part, aside) for part in message)
-
-    def _quoted(self, node: Node, case: Case) -> str:
-        try:
-            return show(node.type, self.formula(node)(case))
-        except Fault:
-            return "an unknown value"
-
-    def constant(self, node: Node) -> tuple[Any, int] | None:
-        """A constant's value and what it rests on; None if it has a fault."""
-        if node not in self._constants:
-            case = {RESTS_ON: 0}
-            try:
-                self._constants[node] = (self._build(node)(case), case[RESTS_ON])
-            except Fault:
-                self._constants[node] = None
-        return self._constants[node]
-
-    def formula(self, node: Node) -> Formula:
-        if node not in self._formulas:
-            self._formulas[node] = self._prepared(node)
-        return self._formulas[node]
-
-    def _prepared(self, node: Node) -> Formula:
-        if node.is_constant and (known := self.constant(node)):
-            value, bits = known
-
-            def resting(case: Case) -> Any:
-                case[RESTS_ON] |= bits
-                return value
-
-            return resting if bits else lambda case: value
-        return self._remembered(node) if node in self.program.shared else self._build(node)
-
-    def _remembered(self, node: Node) -> Formula:
-        work = self._build(node)
-
-        def remembered(case: Case) -> Any:
-            if node in case:
-                return case[node]
-            value = case[node] = work(case)
-            return value
-
-        return remembered
-
-    def _build(self, node: Node) -> Formula:
-        data = node.data
-        match node.op:
-            case Op.CALL:
-                return self._call(node)
-            case Op.IF:
-                return self._choice(node)
-            case Op.STEP | Op.AS:
-                return self.formula(node.arguments[0])
-            case Op.CONSTANT:
-                return lambda case: data
-            case Op.INPUT:
-                return itemgetter(data)
-            case Op.GIVEN:
-                return lambda case: data in case
-            case Op.VARIABLE:
-                return itemgetter(node)
-            case Op.ASSUMED:
-                return self._assumed(node)
-            case Op.LOOP:
-                return self._loop(node)
-            case Op.FAIL:
-                return self._failure(node)
-        parts = [self.formula(each) for each in node.arguments]
-        if node.op is Op.LIST:
-            return lambda case: tuple([part(case) for part in parts])
-        side = int(node.op is Op.SERIES)
-        return lambda case: parts[0](case)[side][data]
-
-    def _plain_constant(self, node: Node) -> tuple[Any, int] | None:
-        known = node.is_constant and self.constant(node)
-        return known if known and not known[1] else None
-
-    def _call(self, node: Node) -> Formula:
-        function, span, is_number = node.data.one, node.span, node.type.kind in NUMERIC
-        known = [self._plain_constant(each) for each in node.arguments]
-        first = self.formula(node.arguments[0])
-
-        # Most calls are operators, and worth writing out. `value - value` is zero unless it overflowed.
-        def with_constant(case: Case) -> Any:
-            try:
-                value = function(first(case), right)
-            except (ValueError, OverflowError) as error:
-                raise _fault_at(span, error if isinstance(error, ValueError) else _TOO_LARGE) from None
-            if is_number and value - value:
-                raise _fault_at(span, _TOO_LARGE)
-            return value
-
-        def with_two(case: Case) -> Any:
-            try:
-                value = function(first(case), second(case))
-            except (ValueError, OverflowError) as error:
-                raise _fault_at(span, error if isinstance(error, ValueError) else _TOO_LARGE) from None
-            if is_number and value - value:
-                raise _fault_at(span, _TOO_LARGE)
-            return value
-
-        def with_any(case: Case) -> Any:
-            values = fixed.copy()
-            for place, part in varying:
-                values[place] = part(case)
-            try:
-                value = function(*values)
-            except (ValueError, OverflowError) as error:
-                raise _fault_at(span, error if isinstance(error, ValueError) else _TOO_LARGE) from None
-            if is_number and value - value:
-                raise _fault_at(span, _TOO_LARGE)
-            return value
-
-        if len(known) == 2 and known[1]:
-            right = known[1][0]
-            return with_constant
-        if len(known) == 2:
-            second = self.formula(node.arguments[1])
-            return with_two
-        if node.data.name == "not":
-            return lambda case: not first(case)
-        fixed = [each and each[0] for each in known]
-        varying = [
-            (place, self.formula(each)) for place, each in enumerate(node.arguments) if not known[place]
+    def parts(self, words: Wording, case: Case) -> wording.Parts:
+        aside = self._aside(case)
+        return [
+            each
+            if isinstance(each, str)
+            else "an unknown value"
+            if (value := self.attempt(each, aside)) is None
+            else (each.type, value)
+            for each in words
         ]
-        return with_any
 
-    def _choice(self, node: Node) -> Formula:
-        if known := self._plain_constant(node.arguments[0]):
-            return self.formula(node.arguments[1 if known[0] else 2])
-        test = self.formula(node.arguments[0])
-        if_yes: Formula
-        if_no: Formula
+    def _aside(self, case: Case) -> Case:
+        """A copy in which to work out what is only quoted, and is no part of what the answer rests on."""
+        return dict(case)
 
-        # A branch is built when first taken, so that a start pays only for the law that it needs.
-        def then(case: Case) -> Any:
-            nonlocal if_yes
-            if_yes = self.formula(node.arguments[1])
-            return if_yes(case)
+    def attempt(self, node: Node, case: Case) -> Any:
+        """None if the node has no value in this case."""
+        try:
+            return self.formulas.of(node)(case)
+        except (Fault, KeyError):
+            return None
 
-        def otherwise(case: Case) -> Any:
-            nonlocal if_no
-            if_no = self.formula(node.arguments[2])
-            return if_no(case)
 
-        if_yes, if_no = then, otherwise
-        return lambda case: if_yes(case) if test(case) else if_no(case)
-
-    def _assumed(self, node: Node) -> Formula:
-        value, bit = self.formula(node.arguments[0]), self.program.bits[node.data]
-
-        def assumed(case: Case) -> Any:
-            case[RESTS_ON] |= bit
-            return value(case)
-
-        return assumed
-
-    def _failure(self, node: Node) -> Formula:
-        failure = node.data
-        place = node.span.short_place if node.span and not failure.input else None
-
-        def fail(case: Case) -> Any:
-            raise Fault(
-                Reason(self.say(failure.message, case), cited(failure.citations) or place, failure.input)
-            )
-
-        return fail
-
-    def _loop(self, node: Node) -> Formula:
-        turn, carried = node.data.turn, node.data.carried
-        count, *rest = (self.formula(each) for each in node.arguments)
-        starts, results = rest[: len(carried)], rest[len(carried) :]
-        stale, wanted = self.program.turn_values(node), self.program.series[node]
-
-        def loop(case: Case) -> Any:
-            turns = count(case)
-            if turns > limits.ITERATIONS:
-                raise _fault_at(
-                    node.span, f"it would repeat {turns:,.0f} times, and the most is {limits.ITERATIONS:,}"
-                )
-            values, rows = [start(case) for start in starts], []
-            for number in range(int(turns)):
-                for each in stale:
-                    case.pop(each, None)
-                case[turn] = float(number)
-                case.update(zip(carried, values, strict=False))
-                values = [result(case) for result in results]
-                rows.append(values)
-            return values, {place: tuple([row[place] for row in rows]) for place in wanted}
-
-        return loop
+def _ready(condition: Condition) -> Reason | None:
+    words = [each for each in condition.wording if isinstance(each, str)]
+    return None if quoted(condition.wording) else wording.reason(condition, words)

@@ -1,11 +1,13 @@
 """What both evaluators need to know about a graph, worked out once."""
 
 from collections import Counter
+from collections.abc import Iterable
 from copy import copy
 from functools import cached_property, lru_cache
 
-from statuary.evaluate.results import assumed_warning
-from statuary.graph.nodes import Assumption, Condition, Graph, Node, Op, Stage, walk
+from statuary.graph.graph import Condition, Graph, Stage
+from statuary.graph.nodes import Assumed, Assumption, Loop, Node, Series, walk
+from statuary.messages import Message, assumed_warning
 
 # What a value rests on is a set of bits: one for a fault, and one for each assumption.
 FAULT = 1
@@ -16,22 +18,24 @@ def _by_stage(graph: Graph) -> dict[Stage, list[Condition]]:
 
 
 class Program:
-    def __init__(self, graph: Graph) -> None:
+    def __init__(self, graph: Graph, further: Iterable[Node] = ()) -> None:
+        """`further` are the nodes to be worked out besides those that an answer needs."""
         self.graph = graph
         self.id = graph.timeline.file.id
         self.stages = _by_stage(graph)
-        roots = list(graph.roots())
+        roots = [*graph.roots(), *further]
         self.nodes = walk(roots)
-        assumptions = dict.fromkeys(node.data for node in self.nodes if node.op is Op.ASSUMED)
+        self.depth = max(each.depth for each in roots)
+        assumptions = dict.fromkeys(node.assumption for node in self.nodes if type(node) is Assumed)
         self.bits: dict[Assumption, int] = {each: 2 << place for place, each in enumerate(assumptions)}
         self.assumed_warning = lru_cache(maxsize=256)(self._assumed_warning)
 
         uses = Counter(roots)
         for node in self.nodes:
-            for argument in node.arguments:
+            for operand in node.operands:
                 # What a loop's turns share is used again and again, though written once.
-                uses[argument] += 1 if argument.variables == node.variables else 2
-        self.shared = {node for node, count in uses.items() if count > 1 and node.arguments}
+                uses[operand] += 1 if operand.variables == node.variables else 2
+        self.shared = {node for node, count in uses.items() if count > 1 and node.operands}
 
     def narrowed(self, graph: Graph) -> "Program":
         """The program for some of this graph's outputs and conditions."""
@@ -40,28 +44,21 @@ class Program:
         return other
 
     @cached_property
-    def standing_warnings(self) -> set[str]:
-        """Those about the standing of the law, such as that it is a bill, which no rule file states."""
-        return {"".join(map(str, each.message)) for each in self.stages[Stage.WARN] if each.span is None}
-
-    @cached_property
-    def series(self) -> dict[Node, set[int]]:
+    def series(self) -> dict[Loop, set[int]]:
         """For each loop, the results whose every turn is wanted."""
-        wanted: dict[Node, set[int]] = {node: set() for node in self.nodes if node.op is Op.LOOP}
+        wanted: dict[Loop, set[int]] = {node: set() for node in self.nodes if type(node) is Loop}
         for node in self.nodes:
-            if node.op is Op.SERIES:
-                wanted[node.arguments[0]].add(node.data)
+            if type(node) is Series:
+                wanted[node.loop].add(node.place)
         return wanted
 
-    def turn_values(self, loop: Node) -> list[Node]:
+    def turn_values(self, loop: Loop) -> list[Node]:
         """The shared values that must be forgotten between the turns of a loop."""
-        own = {loop.data.turn, *loop.data.carried}
-        return [
-            node for node in walk(loop.arguments, lambda node: node.variables & own) if node in self.shared
-        ]
+        own = {loop.turn, *loop.carried}
+        return [node for node in walk(loop.results, lambda node: node.variables & own) if node in self.shared]
 
     def assumptions(self, bits: int) -> list[Assumption]:
         return [each for each, bit in self.bits.items() if bits & bit]
 
-    def _assumed_warning(self, bits: int) -> str:
+    def _assumed_warning(self, bits: int) -> Message:
         return assumed_warning(each.name for each in self.assumptions(bits))

@@ -1,8 +1,7 @@
 """What a rule answers."""
 
-import re
 from collections import Counter
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from datetime import date
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -10,21 +9,20 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from statuary.errors import listed
-
-OK, INELIGIBLE, ERROR = "ok", "ineligible", "error"
-_ASSUMED = "This rests on assumed values, which no source confirms: "
+from statuary.graph.graph import ERROR, INELIGIBLE, OK
+from statuary.law.choices import Choices
+from statuary.messages import Message
 
 
 class Reason(NamedTuple):
     """Why there is no answer, with the clause that says so or the input to correct."""
 
-    message: str
+    message: Message
     clause: str | None = None
     input: str | None = None
 
     def __str__(self) -> str:
-        return f"{self.message} [{self.clause}]" if self.clause else self.message
+        return f"{self.message} [{self.clause}]" if self.clause else str(self.message)
 
 
 class Result(NamedTuple):
@@ -35,17 +33,8 @@ class Result(NamedTuple):
     status: str
     outputs: dict[str, Any]
     reasons: list[Reason]
-    warnings: list[str]
+    warnings: list[Message]
     fingerprint: str
-
-
-def assumed_warning(names: Iterable[str]) -> str:
-    return f"{_ASSUMED}{listed(sorted(set(names)))}."
-
-
-def assumed_names(warning: str) -> list[str]:
-    """The names in an `assumed_warning`; none, if this is another warning."""
-    return re.split(", | and ", warning[len(_ASSUMED) : -1]) if warning.startswith(_ASSUMED) else []
 
 
 def json_value(value: Any) -> Any:
@@ -54,10 +43,11 @@ def json_value(value: Any) -> Any:
     return value.isoformat() if isinstance(value, date) else value
 
 
-def as_json(result: Result) -> dict[str, Any]:
+def as_json(result: Result, choices: Choices) -> dict[str, Any]:
     return result._asdict() | {
         "outputs": {name: json_value(value) for name, value in result.outputs.items()},
         "reasons": [{key: text for key, text in each._asdict().items() if text} for each in result.reasons],
+        **choices.as_json(),
     }
 
 
@@ -75,8 +65,8 @@ class BatchResult:
         failed: NDArray[np.bool_],
         fingerprint: str,
         messages: Callable[[], list[str]],
-        warnings: Callable[[], Counter[str]],
-        cautions: Callable[[], dict[int, list[str]]],
+        warnings: Callable[[], Counter[Message]],
+        cautions: Callable[[], dict[int, list[Message]]],
     ) -> None:
         self.outputs = outputs
         self.ineligible = ineligible
@@ -97,7 +87,7 @@ class BatchResult:
         return self._messages()
 
     @cached_property
-    def warnings(self) -> dict[str, int]:
+    def warnings(self) -> dict[Message, int]:
         """Each distinct warning, with the number of rows that it bears on."""
         return dict(self._warnings())
 

@@ -1,54 +1,74 @@
-"""A batch's warnings in words, from its columns, so that a row need not be worked out again alone."""
+"""Puts conditions and failures into words, from one case's values or from a batch's columns."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
-from numpy import ndarray
 
-from statuary.evaluate.columns import Block, joined
-from statuary.graph.nodes import Message, quoted_nodes
-from statuary.values.kinds import NUMERIC, Type
-from statuary.values.showing import show
+from statuary import limits
+from statuary.errors import listed
+from statuary.evaluate.results import Reason
+from statuary.graph.graph import Condition
+from statuary.graph.nodes import Fail
+from statuary.language.source import Span
+from statuary.law.registers import Citation
+from statuary.messages import About, Message
+from statuary.values.kinds import MONEY, Type
+from statuary.values.showing import worded
+
+Parts = Sequence[str | tuple[Type, Any]]  # words, and the values among them
+
+
+def cited(citations: tuple[Citation, ...]) -> str | None:
+    return listed(each.text for each in citations) or None
+
+
+def message(source: Condition | Fail, parts: Parts) -> Message:
+    clauses = tuple([(each.register, each.clause) for each in source.citations])
+    pattern = ""
+    if source.about is About.MEMBER and len(parts) > 1:
+        pattern = worded("an amount that differs by row" if each[0] == MONEY else each for each in parts)
+    return Message.of(worded(parts), source.about, clauses, (source.input,) if source.input else (), pattern)
+
+
+def reason(source: Condition | Fail, parts: Parts) -> Reason:
+    place = source.span.short_place if source.span and not source.input and not source.citations else None
+    return Reason(message(source, parts), cited(source.citations) or place, source.input)
+
+
+def no_value(span: Span | None, cause: object) -> Reason:
+    if span is None:
+        return Reason(Message.of(f"This case cannot be worked out: {cause}.", About.NO_VALUE))
+    formula = span.one_line if len(span.text) <= 80 else f"{span.one_line[:77]}..."
+    text = f"{formula} cannot be worked out: {cause}. Check the inputs that it uses."
+    return Reason(Message.of(text, About.NO_VALUE), span.short_place)
+
+
+def text_value(parts: Parts) -> str | None:
+    """None if it is too long."""
+    text = worded(parts)
+    return text if len(text) <= limits.TEXT_LENGTH else None
 
 
 class Quoting:
-    """A message with a column for each figure that it quotes."""
+    """A warning with a column for each figure that it quotes."""
 
-    def __init__(self, parts: list[str | tuple[Type, ndarray[Any, Any]]]) -> None:
-        self.parts = parts
+    def __init__(self, condition: Condition, parts: Parts) -> None:
+        self.condition, self.parts = condition, parts
 
-    def text(self, row: int) -> str:
-        return "".join(
-            part if isinstance(part, str) else show(part[0], part[1].item(row)) for part in self.parts
-        )
-
-
-Wording = str | Quoting
-Caution = tuple[Wording, int, Any]  # a rule's own warning, a block's start, and its rows
+    def message(self, row: int) -> Message:
+        parts = [each if isinstance(each, str) else (each[0], each[1].item(row)) for each in self.parts]
+        return message(self.condition, parts)
 
 
-def can_be_worded(message: Message) -> bool:
-    return all(node.type.kind in NUMERIC for node in quoted_nodes(message))
+Caution = tuple[Message | Quoting, int, Any]  # a rule's own warning, a block's start, and its rows
 
 
-def wording_of(block: Block, message: Message) -> tuple[Wording, Any]:
-    """The words, and the bits of what they quote."""
-    columns, bits = {}, 0
-    for node in quoted_nodes(message):
-        value, own = block.work(node)
-        # A copy, as the caller may reuse a column that is quoted.
-        columns[node], bits = (node.type, np.full(block.rows, value, float)), joined(bits, own)
-    if not columns:
-        return "".join(map(str, message)), bits
-    return Quoting([part if isinstance(part, str) else columns[part] for part in message]), bits
-
-
-def by_row(cautions: Iterable[Caution]) -> dict[int, list[str]]:
-    said: dict[int, list[str]] = {}
-    for wording, start, here in cautions:
+def by_row(cautions: Iterable[Caution]) -> dict[int, list[Message]]:
+    said: dict[int, list[Message]] = {}
+    for warning, start, here in cautions:
         for row in np.flatnonzero(here).tolist():
-            text = wording if isinstance(wording, str) else wording.text(row)
+            text = warning if isinstance(warning, str) else warning.message(row)
             if text not in (own := said.setdefault(start + row, [])):
                 own.append(text)
     return said

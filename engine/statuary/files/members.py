@@ -26,6 +26,7 @@ from statuary.files.cells import Row, Sheet, as_text, is_empty
 from statuary.files.formats import open_sheets
 from statuary.files.headings import Wanted, check_names, folded, match_headings
 from statuary.files.survey import DateSurvey, has_decimal_commas, thousands_in_doubt
+from statuary.messages import About, Message
 from statuary.values.columns import Column, read_column
 from statuary.values.conventions import Conventions, quoted
 from statuary.values.kinds import Kind, Type
@@ -241,7 +242,7 @@ class MemberFile:
             if self.conventions.decimal_comma and value_type.kind is Kind.MONEY:
                 return _with_problems(column, thousands_in_doubt(cells[position]))
             for row, problem in column.problems.items():
-                if "does not mark thousands" in problem:
+                if isinstance(problem, Message) and problem.about is About.DECIMAL_MARK:
                     column.problems[row] += " If every number has a decimal comma, add --decimal comma."
         return column
 

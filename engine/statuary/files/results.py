@@ -26,8 +26,6 @@ if TYPE_CHECKING:
 RESULT_FORMATS = (".csv", ".tsv", ".xlsx")
 _MESSAGE_WIDTH = 70
 
-Facts = Sequence[tuple[str, str]]
-
 
 def priced_blocks(rule: "Rule", members: MemberFile, tally: Tally) -> Iterator[tuple[Block, Any]]:
     """Each block with its result, counted in `tally`."""
@@ -37,11 +35,11 @@ def priced_blocks(rule: "Rule", members: MemberFile, tally: Tally) -> Iterator[t
         yield block, result
 
 
-def provenance(rule: "Rule", members: MemberFile, tally: Tally, law: Facts = ()) -> list[tuple[str, str]]:
-    """What a reader needs in order to trust or repeat a run. `law` is how the rule was chosen."""
+def provenance(rule: "Rule", members: MemberFile, tally: Tally) -> list[tuple[str, str]]:
+    """What a reader needs in order to trust or repeat a run."""
     return [
         ("Rule", f"{rule.id}: {rule.title}"),
-        *law,
+        *rule.graph.choices.described,
         ("Fingerprint", rule.fingerprint),
         ("Member file", members.path.name),
         *(("Every row", f"{name} = {value}") for name, value in members.options.values.items()),
@@ -49,7 +47,7 @@ def provenance(rule: "Rule", members: MemberFile, tally: Tally, law: Facts = ())
     ]
 
 
-def write_results(rule: "Rule", members: MemberFile, path: Path, law: Facts = ()) -> Tally:
+def write_results(rule: "Rule", members: MemberFile, path: Path) -> Tally:
     ending = output_format(path, RESULT_FORMATS)
     if ending == ".xlsx" and members.has_more_rows_than(limits.SHEET_ROWS - 1):
         raise too_long_for_a_sheet()
@@ -57,7 +55,7 @@ def write_results(rule: "Rule", members: MemberFile, path: Path, law: Facts = ()
     tally = Tally()
     with atomic_output(path, [members.path]) as scratch:
         if ending == ".xlsx":
-            _write_xlsx(rule, members, added, tally, scratch, law)
+            _write_xlsx(rule, members, added, tally, scratch)
         else:
             _write_text(rule, members, added, tally, scratch, "\t" if ending == ".tsv" else ",")
     return tally
@@ -133,9 +131,7 @@ def _plain_text(value_type: Type, value: Any) -> str:
     return value.isoformat() if isinstance(value, date) else show(value_type, value)
 
 
-def _write_xlsx(
-    rule: "Rule", members: MemberFile, added: list[str], tally: Tally, path: Path, law: Facts
-) -> None:
+def _write_xlsx(rule: "Rule", members: MemberFile, added: list[str], tally: Tally, path: Path) -> None:
     types = {
         at: wanted.type for wanted in rule.inputs if (at := members.positions.get(wanted.name)) is not None
     }
@@ -159,7 +155,7 @@ def _write_xlsx(
         table.add_filter()
         table.highlight(len(members.headings), red="error", amber="ineligible")
         warnings = [("Warning", warning) for warning in members.warnings + tally.warnings]
-        book.add_notes("About", provenance(rule, members, tally, law) + warnings)
+        book.add_notes("About", provenance(rule, members, tally) + warnings)
 
 
 def _typed_cells(kind: Kind, cells: Sequence[Any], column: Column) -> list[Any]:

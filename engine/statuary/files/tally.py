@@ -1,6 +1,5 @@
 """The count of priced, ineligible and failed rows with which a run ends."""
 
-import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -8,11 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from statuary.evaluate.results import assumed_names, assumed_warning
+from statuary.messages import About, Message, assumed_warning
 
 _FAILURES_SHOWN = 5
 _WARNINGS_SHOWN = 30
-_AMOUNT = re.compile(r"-?\$[\d,]+\.\d\d\b")  # as a message quotes money
 
 
 def rows(count: int) -> str:
@@ -25,13 +23,13 @@ class Warnings:
     def __init__(self) -> None:
         self._shown: Counter[str] = Counter()  # by wording, less the amounts
         self._wordings: dict[str, str] = {}
-        self._assumed: Counter[str] = Counter()
+        self._assumed: Counter[Message] = Counter()
         self._others = 0
 
-    def add(self, counts: Mapping[str, int]) -> None:
+    def add(self, counts: Mapping[Message, int]) -> None:
         for warning, count in counts.items():
-            pattern = _AMOUNT.sub("an amount that differs by row", warning)
-            if assumed_names(warning):
+            pattern = warning.pattern
+            if warning.about is About.ASSUMED:
                 self._assumed[warning] += count
             elif pattern in self._shown or len(self._shown) < _WARNINGS_SHOWN:
                 self._shown[pattern] += count
@@ -46,7 +44,7 @@ class Warnings:
         if self._others:
             lines.append(f"... and {self._others:,} more.")
         if self._assumed:
-            warning = assumed_warning(name for each in self._assumed for name in assumed_names(each))
+            warning = assumed_warning(name for each in self._assumed for name in each.names)
             extent = ", each on some or all of them" if len(self._assumed) > 1 else ""
             lines.append(f"{warning} ({rows(self._assumed.total())}{extent})")
         return lines

@@ -1,7 +1,7 @@
 """Operators, comparisons and rounding.
 
 A float stands for the decimal that it is nearest to, so comparisons and rounding allow it a little slack:
-far more than arithmetic loses, and far less than a cent or a day.
+more than a few steps of arithmetic lose, and far less than a cent or a day. graph/exact.py sees to the rest.
 """
 
 import math
@@ -16,8 +16,8 @@ from statuary.functions.declaration import Function, Mismatch, Parameter, only
 from statuary.values.kinds import MONEY, NUMBER, NUMERIC, ORDERED, PLAIN, RATE, YES_NO, Kind, Type
 
 SLACK = 1e-9
-COMPARING_SHARE = 1e-14
-ROUNDING_SHARE = 1e-15
+SHARE = 1e-15  # of the value, besides
+_NO_ROOM = 1e14  # from here that share would be much of a whole unit
 
 
 def common_type(types: Sequence[Type]) -> Type:
@@ -103,20 +103,16 @@ def _power(base: float, exponent: float) -> float:
         raise ValueError(f"{base:g} cannot be raised to the power {exponent:g}") from None
 
 
-def _slack(value: Any) -> Any:
-    return SLACK + COMPARING_SHARE * abs(value)
-
-
 def _equal(left: Any, right: Any) -> Any:
-    slack = _slack(right)
+    slack = SLACK + SHARE * abs(right)
     return (left >= right - slack) & (left <= right + slack)
 
 
 _COMPARISONS: dict[str, Callable[[Any, Any], Any]] = {
-    "<": lambda left, right: left < right - (SLACK + COMPARING_SHARE * abs(right)),
-    "<=": lambda left, right: left <= right + (SLACK + COMPARING_SHARE * abs(right)),
-    ">": lambda left, right: left > right + (SLACK + COMPARING_SHARE * abs(right)),
-    ">=": lambda left, right: left >= right - (SLACK + COMPARING_SHARE * abs(right)),
+    "<": lambda left, right: left < right - (SLACK + SHARE * abs(right)),
+    "<=": lambda left, right: left <= right + (SLACK + SHARE * abs(right)),
+    ">": lambda left, right: left > right + (SLACK + SHARE * abs(right)),
+    ">=": lambda left, right: left >= right - (SLACK + SHARE * abs(right)),
     "=": _equal,
 }
 _EXACT = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge, "=": operator.eq}
@@ -128,7 +124,7 @@ def _rounding(name: str, help: str, whole: Callable[[Any, Any, Any], Any]) -> Fu
     def size(value: Any, unit: float, floor: Callable[[Any], Any]) -> Any:
         above, below = _as_fraction(unit)
         units = abs(value * below if above == 1 else value * below / above)
-        rounded = whole(units, SLACK + ROUNDING_SHARE * units, floor)
+        rounded = whole(units, SLACK + SHARE * units, floor)
         return (rounded if above == 1 else rounded * above) / below
 
     def one(value: float, unit: float) -> float:
@@ -144,7 +140,7 @@ def _rounding(name: str, help: str, whole: Callable[[Any, Any, Any], Any]) -> Fu
         return result
 
     parameters = (Parameter("value", NUMERIC), Parameter("unit", NUMERIC))
-    return Function(name, parameters, _rounded_type, help, one, many)
+    return Function(name, parameters, _rounded_type, help, one, many, decides=True)
 
 
 @lru_cache(maxsize=256)
@@ -189,6 +185,14 @@ def _single(name: str, kinds: frozenset[Kind], result: Any, help: str, one: Any,
     return Function(name, (Parameter("value", kinds),), result, help, one, many, plain=True)
 
 
+def _whole(name: str, help: str, one: Any, many: Any, way: int) -> Function:
+    def nudged(value: Any) -> Any:
+        return value + way * (SLACK + SHARE * abs(value) * (abs(value) < _NO_ROOM))
+
+    forms = (lambda value: float(one(nudged(value))), lambda value: many(nudged(value)))
+    return Function(name, (Parameter("value", PLAIN),), common_type, help, *forms, plain=True, decides=True)
+
+
 _COMPARABLE = ORDERED | {Kind.YES_NO, Kind.CHOICE, Kind.TEXT}
 
 OPERATORS = (
@@ -217,22 +221,8 @@ FUNCTIONS = (
     _rounding(
         "round_down", "To a whole unit, toward zero.", lambda units, slack, floor: floor(units + slack)
     ),
-    _single(
-        "floor",
-        PLAIN,
-        common_type,
-        "The whole number at or below the value.",
-        lambda value: float(math.floor(value + SLACK)),
-        lambda value: np.floor(value + SLACK),
-    ),
-    _single(
-        "ceiling",
-        PLAIN,
-        common_type,
-        "The whole number at or above the value.",
-        lambda value: float(math.ceil(value - SLACK)),
-        lambda value: np.ceil(value - SLACK),
-    ),
+    _whole("floor", "The whole number at or below the value.", math.floor, np.floor, 1),
+    _whole("ceiling", "The whole number at or above the value.", math.ceil, np.ceil, -1),
     _single("abs", NUMERIC, common_type, "The value without its sign.", abs, np.abs),
     _single(
         "exp",

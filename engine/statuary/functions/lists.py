@@ -1,6 +1,6 @@
 """Lists: a tuple for one case, and `Lists` for a column of them."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from itertools import chain
 from typing import Any, NamedTuple
 
@@ -47,6 +47,20 @@ def _item_type(types: Sequence[Type]) -> Type:
 
 
 _LIST = Parameter("list", only(Kind.LIST))
+
+
+def _extreme(name: str, one: Callable[..., float], many: Any, idle: float) -> Function:
+    def on_columns(lists: Lists) -> Any:
+        return many(
+            lists.items, 1, where=np.arange(lists.items.shape[1]) < lists.lengths[:, None], initial=idle
+        )
+
+    return Function(name, (_LIST,), _item_type, "", one, on_columns)
+
+
+# With these the range of a list is checked whatever its length, which no loop could do.
+LEAST_ITEM = _extreme("least item", min, np.min, np.inf)
+GREATEST_ITEM = _extreme("greatest item", max, np.max, -np.inf)
 
 FUNCTIONS = (
     Function(

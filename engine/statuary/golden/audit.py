@@ -9,11 +9,12 @@ from typing import NamedTuple
 from statuary import limits
 from statuary.errors import StatuaryError
 from statuary.golden.examples import alike, examples_of, graph_for
-from statuary.graph.nodes import Graph
+from statuary.graph.graph import Graph
 from statuary.language.source import Diagnostic, RuleError
 from statuary.language.syntax import Strike
+from statuary.law.choices import Choices
 from statuary.law.in_force import Law
-from statuary.law.library import Library, RuleFile, files_under
+from statuary.law.library import Library, RuleFile, id_within
 from statuary.law.reach import Reach
 from statuary.law.registers import Statute, parse_register
 from statuary.rule import graph_of
@@ -24,6 +25,7 @@ class Audit(NamedTuple):
     registers: int
     clauses: int
     faults: list[str]
+    doubts: list[str]
 
 
 def files_in(library: Library, names: Sequence[str], suffixes: Sequence[str] = (".rule",)) -> list[Path]:
@@ -33,7 +35,11 @@ def files_in(library: Library, names: Sequence[str], suffixes: Sequence[str] = (
     for name in names or [str(shelf.rules), str(shelf.statutes)]:
         path = Path(name)
         if path.is_dir():
-            found = [each.resolve() for each in files_under(path, *suffixes) if each.name != "pyproject.toml"]
+            found = [
+                each.resolve()
+                for each in library.files.under(path, *suffixes)
+                if each.name != "pyproject.toml"
+            ]
             if names and not found:
                 raise StatuaryError(f"There is no .rule file in {name}. Name a folder of rules, or one file.")
             paths += found
@@ -46,7 +52,9 @@ def audit(folder: str | None, names: Sequence[str]) -> Audit:
     library = Library(folder)
     paths = files_in(library, names, (".rule", ".toml"))
     diagnostics: list[Diagnostic] = []
+    doubts: list[Diagnostic] = []
     others: list[str] = []
+    named: list[RuleFile] = []
     statutes: dict[str, Statute] = {}
     cited: set[tuple[str, str]] = set()
     for path in paths:
@@ -55,7 +63,9 @@ def audit(folder: str | None, names: Sequence[str]) -> Audit:
                 statute = _register(library, path)
                 statutes[statute.id] = statute
                 continue
-            for graph in _graphs(library, library.open(path), diagnostics, others):
+            named.append(file := library.open(path))
+            for graph in _graphs(library.around(file), file, diagnostics, others):
+                doubts += graph.doubts
                 cited |= {(each.register, each.clause) for each in graph.law.cited}
                 # The user's own registers are checked with the rules that cite them.
                 if graph.timeline.file.path == path:
@@ -68,11 +78,12 @@ def audit(folder: str | None, names: Sequence[str]) -> Audit:
     # A file that could not be read may cite anything, so coverage is judged only when all else is right.
     if not diagnostics and not others:
         if any(_uncovered(each, cited) for each in statutes.values()):
-            cited.update(_cited_anywhere(library))
+            cited.update(_cited_anywhere(library.around(*named)))
         diagnostics += [fault for each in statutes.values() for fault in _uncovered(each, cited)]
     faults = [*map(str, RuleError(diagnostics).diagnostics), *dict.fromkeys(others)]
     clauses = sum(len(each.citations) for each in statutes.values())
-    return Audit(sum(path.suffix != ".toml" for path in paths), len(statutes), clauses, faults)
+    rule_files = sum(path.suffix != ".toml" for path in paths)
+    return Audit(rule_files, len(statutes), clauses, faults, [*map(str, RuleError(doubts).diagnostics)])
 
 
 def _note(error: StatuaryError, diagnostics: list[Diagnostic], others: list[str]) -> None:
@@ -83,10 +94,8 @@ def _note(error: StatuaryError, diagnostics: list[Diagnostic], others: list[str]
 
 
 def _register(library: Library, path: Path) -> Statute:
-    top = library.shelf_of(path).statutes
-    inside = path.relative_to(top) if path.is_relative_to(top) else Path(path.name)
     source = library.read(path, limits.RULE_FILE_BYTES)
-    return parse_register(inside.as_posix().removesuffix(".toml"), source.name, source.text)
+    return parse_register(id_within(library.shelf_of(path).statutes, path), source.name, source.text)
 
 
 def _is_beside(library: Library, statute: Statute, rule_path: Path) -> bool:
@@ -100,13 +109,13 @@ def _graphs(
     document = file.document
     if document.kind == "amendment":
         amended = dict.fromkeys(library.path_of(each.rule)[0] for each in document.sections)
-        trials = [partial(graph_of, library, rule, amend=[file.path]) for rule in amended]
+        trials = [partial(graph_of, library, Choices.of(rule, amend=file.path)) for rule in amended]
         for user in _users_of_struck(library, file):
-            trials.append(partial(graph_of, library, user, amend=[file.path], trial_plans=frozenset()))
+            trials.append(partial(graph_of, library, Choices.of(user, amend=file.path), (), frozenset()))
     else:
         versions = Law(library).timeline(file).editions
         bills = [name for name, edition in versions.items() if edition.is_bill]
-        trials = [partial(graph_of, library, file.path, name) for name in (None, *bills)]
+        trials = [partial(graph_of, library, Choices.of(file.path, name)) for name in (None, *bills)]
     try:
         trials += [partial(graph_for, library, file, each) for each in alike(examples_of(file))]
     except RuleError as error:

@@ -1,21 +1,23 @@
 """Runs the examples in a rule file."""
 
+import re
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from statuary.errors import StatuaryError
-from statuary.evaluate.results import ERROR, INELIGIBLE, OK, Result, message_of
-from statuary.graph.nodes import Graph, Stage
+from statuary.evaluate.results import Result, message_of
+from statuary.functions.arithmetic import SHARE, SLACK
+from statuary.graph.graph import ERROR, INELIGIBLE, OK, Graph, Output, Stage
 from statuary.language import syntax
 from statuary.language.document import parse_examples
+from statuary.law.choices import Choices
 from statuary.law.library import Library, RuleFile
+from statuary.messages import About
 from statuary.rule import Rule, graph_of
-from statuary.values.kinds import MONEY, NUMERIC, TEXT, Kind, Type
-from statuary.values.showing import show, to_python
-
-# Only for what floats lose, so that a figure exactly half a unit from ours counts as rounding to it.
-_FLOAT_SLACK = 1e-9
+from statuary.values.kinds import MONEY, NUMERIC, TEXT, Type
+from statuary.values.reading import read_value
+from statuary.values.showing import show
 
 
 class Finding(NamedTuple):
@@ -24,9 +26,16 @@ class Finding(NamedTuple):
     expectation: syntax.Expectation
     subject: str
     expected: str
-    found: str
-    gap: str
+    status: str
+    found: str  # a value, warnings, or the status
+    why: str  # the reasons, if there is no answer
     passed: bool
+    gap: str = ""
+    in_full: str = ""  # every digit of a figure that is missed
+
+    @property
+    def said(self) -> str:
+        return self.found + f": {self.why}" * bool(self.why) + f" ({self.in_full})" * bool(self.in_full)
 
 
 class Outcome(NamedTuple):
@@ -42,7 +51,7 @@ class Outcome(NamedTuple):
     @property
     def report(self) -> str:
         misses = (
-            f"{each.expectation.span.place}: expected {each.subject} {each.expected}, and found {each.found}"
+            f"{each.expectation.span.place}: expected {each.subject} {each.expected}, and found {each.said}"
             for each in self.findings
             if not each.passed
         )
@@ -73,7 +82,8 @@ def graph_for(
     amend: Sequence[str | Path] = (),
     trial_plans: frozenset[str] | None = None,
 ) -> Graph:
-    """The rule as a group sets it up. Each formula whose value is expected becomes an output: #0, #1, ..."""
+    """The rule as a group sets it up. Both sides of each expected value become further outputs."""
+    library = library.around(file)
     written = group[0].settings
     settings = dict(written)
     rule: str | Path = file.path
@@ -85,9 +95,9 @@ def graph_for(
             path = library.path_of(syntax.Literal(group[0].span, TEXT, value))[0]
             rule, amendments = (path, amendments) if word == "rule" else (rule, [*amendments, path])
     readings = dict(value.split("=") for word, value in written if word == "reading")
-    probes = [each.subject for example in group for each in example.expectations if each.subject]
-    version, on = settings.get("version"), settings.get("date")
-    return graph_of(library, rule, version, [*amendments, *amend], readings, on, probes, trial_plans)
+    probes = [each for example in group for each in example.expectations if each.subject]
+    choices = Choices.of(rule, settings.get("version"), [*amendments, *amend], readings, settings.get("date"))
+    return graph_of(library, choices, probes, trial_plans)
 
 
 def run_group(
@@ -109,19 +119,18 @@ def judge(graph: Graph, file: RuleFile, group: Sequence[syntax.Example]) -> Iter
     own = tuple(each for each in graph.outputs if not each.name.startswith("#"))
     probes, rule = iter(graph.outputs[len(own) :]), Rule(graph)
     for example in group:
-        asked = tuple(next(probes) for each in example.expectations if each.subject)
-        if example.given or len(asked) < len(example.expectations):
+        asked = tuple(next(probes) for each in example.expectations if each.subject for _ in range(2))
+        if example.given or not all(each.subject for each in example.expectations):
             narrowed = graph._replace(outputs=own + asked)
         else:  # with no inputs, an example tests values alone
             conditions = tuple(each for each in graph.conditions if each.stage is Stage.INPUT)
             narrowed = graph._replace(outputs=asked, conditions=conditions)
         given = dict(example.given)
-        if any(each.is_missing and each.input not in given for each in narrowed.conditions):
+        if any(each.about is About.MISSING_INPUT and each.input not in given for each in narrowed.conditions):
             narrowed = narrowed.lenient()
-        result = rule._single.narrowed(narrowed).answer(*rule._read(given))
-        yield Outcome(
-            file, example, tuple(_findings(example, result, {each.name: each.type for each in asked}))
-        )
+        result = rule.narrowed(narrowed).calc(**given)
+        statutes = {each.name and each.name.text: each.value.value for each in file.document.statutes}
+        yield Outcome(file, example, tuple(_findings(example, result, iter(asked), statutes, graph)))
 
 
 def run_example(
@@ -135,44 +144,79 @@ def run_examples(library: Library, file: RuleFile, amend: Sequence[str | Path] =
     return sorted(outcomes, key=lambda each: each.example.span.start)
 
 
-def _findings(example: syntax.Example, result: Result, types: dict[str, Type]) -> Iterator[Finding]:
-    said = f"{result.status}: {message_of(result)}" if result.reasons else "an answer"
-    probes = iter(types)
+def _findings(
+    example: syntax.Example, result: Result, probes: Iterator[Output], statutes: dict[Any, str], graph: Graph
+) -> Iterator[Finding]:
+    status, why = result.status, message_of(result)
     for each in example.expectations:
+        saying = f'that says "{each.text}"'
+        finding = Finding(each, "an error", saying, status, status if why else "an answer", why, False)
         if each.kind == "value":
-            name = next(probes)
-            yield _compared(each, types[name], result.outputs[name] if result.status == OK else None, said)
+            yield _compared(finding, next(probes), next(probes), result)
         elif each.kind == "ineligible":
-            clauses = [reason.clause or "" for reason in result.reasons]
-            cited = all(any(part.strip() in clause for clause in clauses) for part in each.text.split(","))
+            passed = status == INELIGIBLE and all(
+                _is_cited(one, result, statutes, graph) for one in each.cites
+            )
             wanted = f"ineligible under {each.text}" if each.text else "ineligible"
-            yield Finding(each, "the status", wanted, said, "", result.status == INELIGIBLE and cited)
+            yield finding._replace(subject="the status", expected=wanted, passed=passed)
         elif each.kind == "error":
-            passed = result.status == ERROR and each.text in message_of(result)
-            yield Finding(each, "an error", f'that says "{each.text}"', said, "", passed)
+            yield finding._replace(passed=status == ERROR and each.text in why)
         else:
-            warned = any(each.text in warning for warning in result.warnings)
-            passed = result.status != ERROR and warned == (each.kind == "warning")
-            found = said if result.status == ERROR else " ".join(result.warnings) or "no warning"
-            subject = "a warning" if each.kind == "warning" else "no warning"
-            yield Finding(each, subject, f'that says "{each.text}"', found, "", passed)
+            finding = finding._replace(subject="a warning" if each.kind == "warning" else "no warning")
+            passed = any(each.text in warning for warning in result.warnings) == (each.kind == "warning")
+            found = " ".join(result.warnings) or "no warning"
+            yield finding if status == ERROR else finding._replace(found=found, why="", passed=passed)
 
 
-def _compared(expectation: syntax.Expectation, found_type: Type, found: Any, said: str) -> Finding:
-    subject, figure = expectation.subject, expectation.figure
-    assert subject and figure
-    finding = Finding(expectation, subject.span.one_line, figure.span.text, said, "", False)
-    if found is None:
-        return finding
-    if isinstance(figure, syntax.Name) or figure.type.kind not in NUMERIC or found_type.kind not in NUMERIC:
-        wanted = figure.text if isinstance(figure, syntax.Name) else to_python(figure.type, figure.value)
-        shown = show(found_type, found) if found_type.kind is Kind.YES_NO else str(found)
-        return finding._replace(found=shown, passed=type(found) is type(wanted) and found == wanted)
-    gap = found - figure.value
-    passed = abs(gap) <= expectation.tolerance + _FLOAT_SLACK + 1e-15 * abs(found)
-    if (found_type == MONEY) != (figure.type == MONEY):
-        return finding._replace(found=f"{found_type}, {show(found_type, found)}")
-    shown = show(figure.type, found)
-    return finding._replace(
-        found=shown if passed else f"{shown} ({found!r})", gap=show(figure.type, gap), passed=passed
+def _is_cited(cite: syntax.Cite, result: Result, statutes: dict[Any, str], graph: Graph) -> bool:
+    """By id, if the file's register has it: the clause or a part of it. If not, by whole words."""
+    statute = graph.law.statutes.get(statutes.get(cite.register, ""))
+    if statute and (cite.register or cite.clause in statute.citations):
+        cited = (
+            clause
+            for each in result.reasons
+            for register, clause in each.message.clauses
+            if register == statute.id
+        )
+        return any(re.match(rf"{re.escape(cite.clause)}($|[(.])", each) for each in cited)
+    words = re.compile(rf"(?<![\w.]){re.escape(cite.clause)}(?!\w|\.\d)")
+    said = (each.clause or "" for each in result.reasons if each.message.clauses)
+    return any(map(words.search, said)) or any(
+        cite.clause == clause for each in result.reasons for _, clause in each.message.clauses
     )
+
+
+def _compared(finding: Finding, subject: Output, figure: Output, result: Result) -> Finding:
+    expectation = finding.expectation
+    assert expectation.subject and expectation.figure
+    finding = finding._replace(
+        subject=expectation.subject.span.one_line, expected=expectation.figure.span.one_line
+    )
+    if result.status != OK:
+        return finding
+    found, wanted = result.outputs[subject.name], result.outputs[figure.name]
+    if not isinstance(expectation.figure, syntax.Literal) and _shown(figure.type, wanted) != finding.expected:
+        finding = finding._replace(expected=f"{finding.expected}, which is {_shown(figure.type, wanted)}")
+    types = [each.type.item or each.type for each in (subject, figure)]
+    shown = _shown(subject.type, found)
+    if not all(each.kind in NUMERIC for each in types) or bool(subject.type.item) != bool(figure.type.item):
+        return finding._replace(found=shown, passed=type(found) is type(wanted) and found == wanted)
+    if (types[0] == MONEY) != (types[1] == MONEY):
+        return finding._replace(found=f"{subject.type}, {shown}")
+
+    def is_near(ours: float, theirs: float) -> bool:
+        margin = expectation.tolerance + expectation.share * abs(theirs)
+        return abs(ours - theirs) <= margin + SLACK + SHARE * abs(ours)  # half a unit off still rounds to it
+
+    if subject.type.item:
+        return finding._replace(
+            found=shown, passed=len(found) == len(wanted) and all(map(is_near, found, wanted))
+        )
+    passed, gap = is_near(found, wanted), show(figure.type, found - wanted)
+    return finding._replace(
+        found=show(figure.type, found), passed=passed, gap=gap, in_full="" if passed else repr(found)
+    )
+
+
+def _shown(type: Type, value: Any) -> str:
+    return show(type, read_value(type, value)) if value != "" else ""

@@ -12,7 +12,8 @@ from statuary.errors import StatuaryError
 from statuary.golden.examples import alike, examples_of, graph_for, judge, plans_named
 from statuary.language import syntax
 from statuary.language.source import Span
-from statuary.law.library import Library, RuleFile, files_under
+from statuary.law.files import Drafts
+from statuary.law.library import Library, RuleFile
 from statuary.values.kinds import DATE, NUMERIC
 
 EXCUSE = "# untestable:"
@@ -97,7 +98,7 @@ class Trial:
         self._folder = folder
         library = Library(folder)
         shelves = {library.shelf_of(path) for path in paths}
-        others = [path.resolve() for shelf in shelves for path in files_under(shelf.rules, ".rule")]
+        others = [path.resolve() for shelf in shelves for path in library.files.under(shelf.rules, ".rule")]
         self._groups: list[_Group] = []
         for path in dict.fromkeys([*paths, *others]):
             with suppress(StatuaryError):
@@ -124,9 +125,9 @@ class Trial:
             ways = (group, group._replace(is_quick=False))
             self._sound[group] = next((each for each in ways if _passes(group.library, each)), None)
         sound = self._sound[group]
-        if sound is None or not draft.keys() & group.library.texts.keys():
+        if sound is None or not draft.keys() & group.library.sources.keys():
             return False
-        return not _passes(Library(self._folder, draft), sound)
+        return not _passes(Library(self._folder, Drafts(draft)), sound)
 
 
 def _passes(library: Library, group: _Group) -> bool:

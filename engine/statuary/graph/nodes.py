@@ -1,132 +1,21 @@
-"""The typed graph: the one form of a rule that every consumer reads.
+"""The kinds of node in a rule's graph.
 
 Versions, plans, functions, exceptions and what-ifs are all written out by now. What is left is pure, and has
-no names to look up. Only the branch of an IF that is taken counts: its faults, and its assumed values.
+no names to look up. Only the branch of an `If` that is taken counts: its faults, and its assumed values.
 """
 
-from collections.abc import Callable, Iterable, Iterator
-from enum import StrEnum
-from typing import Any, NamedTuple, TypeAlias
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
+from typing import Any, Literal, NamedTuple, TypeAlias
 
+from statuary.functions.declaration import Function
 from statuary.language.source import Span
-from statuary.law.in_force import Law, Timeline
 from statuary.law.registers import Citation
+from statuary.messages import About
 from statuary.values.kinds import Type
 
-
-class Op(StrEnum):
-    CONSTANT = "constant"  # data: the value
-    INPUT = "input"  # data: its name. Reached only where GIVEN holds or a condition has made sure of it
-    GIVEN = "given"  # data: an input's name
-    CALL = "call"  # data: a Function
-    IF = "if"  # arguments: test, then, otherwise
-    FAIL = "fail"  # data: a Failure
-    ASSUMED = "assumed"  # data: an Assumption; the value is its argument's
-    STEP = "step"  # data: a Step; the value is its argument's
-    AS = "as"  # its argument, under the type declared for it; data: None, or the wording of a case of `by`
-    LIST = "list"  # arguments: the items
-    VARIABLE = "variable"  # set by the loop that it belongs to
-    LOOP = "loop"  # data: a Loop; arguments: turns, each carried value's start, then each result
-    FINAL = "final"  # data: which carried value of the loop in its argument
-    SERIES = "series"  # data: which result of the loop in its argument, as a list
-
-
-class Node:
-    __slots__ = (
-        "op",
-        "type",
-        "arguments",
-        "data",
-        "span",
-        "is_constant",
-        "variables",
-        "depth",
-        "always_fails",
-    )
-
-    def __init__(
-        self, op: Op, type: Type, arguments: tuple["Node", ...], data: Any, span: Span | None
-    ) -> None:
-        self.op = op
-        self.type = type
-        self.arguments = arguments
-        self.data = data
-        self.span = span
-        self.is_constant: bool = op not in (
-            Op.INPUT,
-            Op.GIVEN,
-            Op.VARIABLE,
-            Op.FAIL,
-        )  # the same in every case
-        self.variables: frozenset[Node] = frozenset(
-            (self,) if op is Op.VARIABLE else ()
-        )  # of enclosing loops
-        self.depth = 0
-        for each in arguments:
-            self.is_constant &= each.is_constant
-            self.depth = max(self.depth, each.depth + 1)
-            if each.variables:
-                self.variables |= each.variables
-        if op is Op.LOOP:
-            self.variables -= {data.turn, *data.carried}
-        self.always_fails: bool = op is Op.FAIL or (
-            op in (Op.IF, Op.STEP, Op.ASSUMED, Op.AS) and all(each.always_fails for each in arguments[-2:])
-        )
-
-
-Message: TypeAlias = tuple[str | Node, ...]
-
-
-class Loop(NamedTuple):
-    """Each turn works out every result. The first results become the next turn's carried values."""
-
-    turn: Node  # counts from 0
-    carried: tuple[Node, ...]
-    columns: tuple[
-        tuple[str, int], ...
-    ] = ()  # a schedule's column names, with their places among the results
-
-
-class Failure(NamedTuple):
-    message: Message
-    input: str | None = None
-    citations: tuple[Citation, ...] = ()
-
-
-class Assumption(NamedTuple):
-    name: str
-    reason: str
-
-
-class Step(NamedTuple):
-    """A named value, as an explanation or a workbook shows it."""
-
-    name: str  # with the way to it from the rule: plan.member_rate
-    kind: str  # definition, exception or reading
-    formula: str
-    citations: tuple[Citation, ...]
-    help: str
-    file: str
-    arguments: tuple[Node, ...] = ()  # what a function was called with
-    supposing: str = ""  # the what-ifs that bear on it
-
-
-class Stage(StrEnum):
-    INPUT = "input"  # missing or out of range: an error
-    CHECK = "check"  # inconsistent, or no law in force: an error
-    REQUIRE = "require"  # ineligible
-    WARN = "warn"
-
-
-class Condition(NamedTuple):
-    stage: Stage
-    fires: Node  # yes when the message is to be given
-    message: Message
-    input: str | None = None
-    citations: tuple[Citation, ...] = ()
-    span: Span | None = None  # set if a rule file states it
-    is_missing: bool = False  # it says that an input was not given
-    requirement: tuple[Node, str] | None = None  # for an explanation: when it applies, and its test in words
+UNFOLDED: Any = object()
+_NO_VARIABLES: frozenset[Any] = frozenset()
 
 
 class Bound(NamedTuple):
@@ -134,82 +23,248 @@ class Bound(NamedTuple):
     value: Any
 
 
-class Input(NamedTuple):
+class Assumption(NamedTuple):
     name: str
+    reason: str
+
+
+@dataclass(eq=False, repr=False, slots=True)
+class _Node:
     type: Type
-    help: str
-    required: bool
-    default: str | None = None  # as the rule writes it
-    bounds: tuple[Bound, ...] = ()
+    operands: tuple["Node", ...] = field(init=False)  # all that may be worked out to give its value
+    is_constant: bool = field(init=False)  # the same in every case
+    variables: frozenset["Variable"] = field(init=False)  # of the loops around it
+    depth: int = field(init=False)
+    always_fails: bool = field(init=False)
+    folded: Any = field(init=False)  # kept here by folding.py
+
+    def _rests_on(self, *operands: "Node", is_constant: bool = True) -> None:
+        variables, depth = _NO_VARIABLES, 0
+        for each in operands:
+            is_constant = is_constant and each.is_constant
+            if each.depth >= depth:
+                depth = each.depth + 1
+            if each.variables:
+                variables |= each.variables
+        self.operands, self.is_constant, self.variables, self.depth = operands, is_constant, variables, depth
+        self.always_fails, self.folded = False, UNFOLDED
 
 
-class Output(NamedTuple):
+@dataclass(eq=False, repr=False, slots=True)
+class Constant(_Node):
+    value: Any
+
+    def __post_init__(self) -> None:
+        self._rests_on()
+
+
+@dataclass(eq=False, repr=False, slots=True)
+class InputValue(_Node):
+    """Reached only where `Given` holds, or a condition has made sure that it does."""
+
     name: str
-    type: Type
-    help: str
-    node: Node
-    present: Node  # no on dates when the law has no such output; always yes for the headline
+    bounds: tuple[Bound, ...] = ()  # of a number, as declared for the dates on which this node is used
+
+    def __post_init__(self) -> None:
+        self._rests_on(is_constant=False)
 
 
-class Reading(NamedTuple):
+@dataclass(eq=False, repr=False, slots=True)
+class Given(_Node):
     name: str
-    choices: tuple[str, ...]
-    chosen: str
-    help: str
+
+    def __post_init__(self) -> None:
+        self._rests_on(is_constant=False)
 
 
-class Graph(NamedTuple):
-    timeline: Timeline
-    law: Law
-    inputs: tuple[Input, ...]
-    outputs: tuple[Output, ...]
-    conditions: tuple[Condition, ...]
-    version: Node  # the name of the version that governs
-    readings: tuple[Reading, ...]
-    fingerprint: str
+@dataclass(eq=False, repr=False, slots=True)
+class Call(_Node):
+    function: Function
+    arguments: tuple["Node", ...]
+    span: Span | None = None
 
-    def roots(self) -> Iterator[Node]:
-        yield self.version
-        for output in self.outputs:
-            yield from (output.node, output.present)
-        for condition in self.conditions:
-            yield condition.fires
-            yield from quoted_nodes(condition.message)
-
-    def lenient(self) -> "Graph":
-        """The same graph, no longer demanding the inputs that it never reads."""
-        working = self._replace(
-            conditions=tuple(each for each in self.conditions if each.stage is not Stage.INPUT)
-        )
-        read = {node.data for node in walk(working.roots()) if node.op in (Op.INPUT, Op.GIVEN)}
-        return self._replace(
-            conditions=tuple(each for each in self.conditions if not each.is_missing or each.input in read)
-        )
+    def __post_init__(self) -> None:
+        self._rests_on(*self.arguments)
 
 
-def quoted_nodes(message: Message) -> list[Node]:
-    return [part for part in message if isinstance(part, Node)]
+@dataclass(eq=False, repr=False, slots=True)
+class If(_Node):
+    test: "Node"
+    then: "Node"
+    otherwise: "Node"
+
+    def __post_init__(self) -> None:
+        self._rests_on(self.test, self.then, self.otherwise)
+        self.always_fails = self.then.always_fails and self.otherwise.always_fails
 
 
-def walk(roots: Iterable[Node], enter: Callable[[Node], Any] = bool) -> list[Node]:
-    """Each node under the roots once, after its arguments. Nodes that `enter` refuses are left out."""
-    order: list[Node] = []
-    seen: set[Node] = set()
+@dataclass(eq=False, repr=False, slots=True)
+class Fail(_Node):
+    wording: "Wording"
+    span: Span | None = None
+    about: About = About.NO_VALUE
+    input: str | None = None
+    citations: tuple[Citation, ...] = ()
 
-    def visit(nodes: Iterable[Node]) -> None:  # no deeper than limits.NESTING
-        for node in nodes:
-            if node not in seen and enter(node):
-                seen.add(node)
-                if node.arguments:
-                    visit(node.arguments)
-                order.append(node)
+    def __post_init__(self) -> None:
+        self._rests_on(*quoted(self.wording), is_constant=False)
+        self.always_fails = True
 
-    visit(roots)
-    return order
+
+@dataclass(eq=False, repr=False, slots=True)
+class Wrapper(_Node):
+    """Has the value of the node inside it, and says something about that."""
+
+    value: "Node"
+
+    def __post_init__(self) -> None:
+        self._rests_on(self.value)
+        self.always_fails = self.value.always_fails
+
+
+@dataclass(eq=False, repr=False, slots=True)
+class Assumed(Wrapper):
+    assumption: Assumption
+
+
+@dataclass(eq=False, repr=False, slots=True)
+class As(Wrapper):
+    """A value under the type declared for it, or one case of `by`."""
+
+    case: str = ""  # in words
+
+
+@dataclass(eq=False, repr=False, slots=True)
+class Step(Wrapper):
+    """A named value, as an explanation or a workbook shows it."""
+
+    name: str  # with the way to it from the rule: plan.member_rate
+    role: Literal["definition", "exception", "reading", "turn"]
+    formula: str
+    span: Span | None = None
+    citations: tuple[Citation, ...] = ()
+    help: str = ""
+    file: str = ""
+    arguments: tuple["Node", ...] = ()  # what a function was called with: shown, even if it uses none
+    supposing: str = ""  # the what-ifs that bear on it
+
+    def __post_init__(self) -> None:
+        Wrapper.__post_init__(self)
+        for each in self.arguments:
+            if each.variables:
+                self.variables, self.is_constant = self.variables | each.variables, False
+
+
+@dataclass(eq=False, repr=False, slots=True)
+class Exact(_Node):
+    """Arithmetic, with what floats lost put back. See exact.py."""
+
+    value: "Node"
+    size: "Node | None"  # of the amounts behind it, where they may be larger than it is
+
+    def __post_init__(self) -> None:
+        self._rests_on(self.value, *filter(None, [self.size]))
+
+
+@dataclass(eq=False, repr=False, slots=True)
+class Text(_Node):
+    wording: "Wording"
+    span: Span
+
+    def __post_init__(self) -> None:
+        self._rests_on(*quoted(self.wording), is_constant=False)
+
+
+@dataclass(eq=False, repr=False, slots=True)
+class ListOf(_Node):
+    items: tuple["Node", ...]
+
+    def __post_init__(self) -> None:
+        self._rests_on(*self.items)
+
+
+@dataclass(eq=False, repr=False, slots=True)
+class Variable(_Node):
+    """Set by the loop that it belongs to."""
+
+    def __post_init__(self) -> None:
+        self._rests_on(is_constant=False)
+        self.variables = frozenset((self,))
+
+
+@dataclass(eq=False, repr=False, slots=True)
+class Loop(_Node):
+    """Each turn works out every result. The first results become the next turn's carried values."""
+
+    turns: "Node"
+    turn: Variable  # counts from 0
+    carried: tuple[Variable, ...]
+    starts: tuple["Node", ...]  # one for each carried value
+    results: tuple["Node", ...]
+    span: Span
+    columns: tuple[tuple[str, int], ...] = ()  # a schedule's names, with their places among the results
+
+    def __post_init__(self) -> None:
+        self._rests_on(self.turns, *self.starts, *self.results, is_constant=False)
+        self.variables -= {self.turn, *self.carried}
+
+
+@dataclass(eq=False, repr=False, slots=True)
+class FromLoop(_Node):
+    loop: Loop
+    place: int  # among the loop's results
+
+    def __post_init__(self) -> None:
+        self._rests_on(self.loop)
+
+
+class Final(FromLoop):
+    """A carried value, after the last turn."""
+
+    __slots__ = ()
+
+
+class Series(FromLoop):
+    """A result on every turn, as a list."""
+
+    __slots__ = ()
+
+
+# Match on this and end with assert_never, so that mypy finds each reader that a new kind has to be taught to.
+Node: TypeAlias = (
+    Constant | InputValue | Given | Call | If | Fail | Assumed | As | Step | Exact | Text | ListOf
+    | Variable | Loop | Final | Series
+)  # fmt: skip
+Wording: TypeAlias = tuple[str | Node, ...]
+
+
+def quoted(wording: Wording) -> list[Node]:
+    return [part for part in wording if not isinstance(part, str)]
 
 
 def unwrapped(node: Node) -> Node:
-    """The node that gives a step or an assumed value its value."""
-    while node.op in (Op.STEP, Op.ASSUMED, Op.AS):
-        node = node.arguments[0]
+    while isinstance(node, Wrapper):
+        node = node.value
     return node
+
+
+def walk(roots: Iterable[Node], enter: Callable[[Node], Any] = bool) -> list[Node]:
+    """Each node under the roots once, after its operands. Nodes that `enter` refuses are left out."""
+    order: list[Node] = []
+    path: list[Node] = []
+    seen: set[Node] = set()
+    pending = [iter(roots)]
+    while pending:
+        for node in pending[-1]:
+            if node not in seen and enter(node):
+                seen.add(node)
+                if node.operands:
+                    path.append(node)
+                    pending.append(iter(node.operands))
+                    break
+                order.append(node)
+        else:
+            pending.pop()
+            if path:
+                order.append(path.pop())
+    return order

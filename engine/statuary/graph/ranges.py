@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from statuary.actuarial.dates import FIRST_YEAR, LAST_YEAR
 from statuary.functions.arithmetic import SLACK
-from statuary.graph.nodes import Input, Node, Op, walk
+from statuary.graph.nodes import Bound, Call, Constant, Exact, If, InputValue, Node, Wrapper, walk
 from statuary.values.kinds import NUMERIC
 
 
@@ -14,37 +14,38 @@ class Range(NamedTuple):
     low: float = -inf
     high: float = inf
 
+    @staticmethod
+    def within(bounds: tuple[Bound, ...]) -> "Range":
+        return Range(
+            max((limit for word, limit in bounds if word in ("from", "above")), default=-inf),
+            min((limit for word, limit in bounds if word in ("to", "below")), default=inf),
+        )
+
 
 class Ranges:
-    def __init__(self, inputs: Iterable[Input]) -> None:
+    def __init__(self) -> None:
         self._known: dict[Node, Range] = {}
-        self._inputs = {
-            each.name: Range(
-                max((limit for word, limit in each.bounds if word in ("from", "above")), default=-inf),
-                min((limit for word, limit in each.bounds if word in ("to", "below")), default=inf),
-            )
-            for each in inputs
-        }
 
     def of(self, node: Node) -> Range:
-        for each in walk([node], lambda each: each not in self._known):
-            self._known[each] = self._range(each) if each.type.kind in NUMERIC else Range()
-        return self._known[node]
+        for each in walk([node], lambda each: each.type.kind in NUMERIC and each not in self._known):
+            self._known[each] = self._range(each)
+        return self._known.get(node, Range())
 
     def _range(self, node: Node) -> Range:
-        parts = [self._known[each] for each in node.arguments]
-        match node.op:
-            case Op.CONSTANT if node.data is not None:
-                return Range(node.data, node.data)
-            case Op.INPUT:
-                return self._inputs.get(node.data, Range())
-            case Op.STEP | Op.AS | Op.ASSUMED:
-                return parts[0]
-            case Op.IF:
-                valued = [self._known[each] for each in node.arguments[1:] if not each.always_fails]
-                return _spanning(end for each in valued for end in each)
-            case Op.CALL:
-                return _result(node.data.name, parts)
+        match node:
+            case Constant() if node.value is not None:
+                return Range(node.value, node.value)
+            case InputValue():
+                return Range.within(node.bounds)
+            case Wrapper() | Exact():
+                return self._known.get(node.value, Range())
+            case If():
+                valued = (each for each in (node.then, node.otherwise) if not each.always_fails)
+                return _spanning(end for each in valued for end in self._known[each])
+            case Call():
+                return _result(
+                    node.function.name, [self._known.get(each, Range()) for each in node.arguments]
+                )
         return Range()
 
 
@@ -61,7 +62,7 @@ def _result(function: str, parts: list[Range]) -> Range:
         case "-":
             return _spanning((first.low - last.high, first.high - last.low))
         case "*":
-            return _spanning(left * right for left in first for right in last)
+            return _spanning(left and right and left * right for left in first for right in last)
         case "/" if last.low > 0:
             return _spanning(left / right for left in first for right in last)
         case "negative":

@@ -1,6 +1,5 @@
 """Turns what Lark recognises into syntax nodes. Each method is named after a rule of the grammar."""
 
-import re
 from collections.abc import Callable
 from datetime import date
 from typing import Any
@@ -23,7 +22,7 @@ _LONGEST_NUMBER = 40
 @v_args(inline=True)
 class Builder(Transformer[Token, Any]):
     statement: Span  # the text being parsed, which tokens count their positions from
-    parse_expression: Callable[[Span], Expression]
+    parse_message: Callable[[Span], syntax.Message]
 
     def _span(self, token: Token) -> Span:
         start = self.statement.start + (token.start_pos or 0)
@@ -50,17 +49,7 @@ class Builder(Transformer[Token, Any]):
             raise problem(self._span(token), "There is no such date. Write year-month-day.") from None
 
     def _message(self, token: Token) -> syntax.Message:
-        source, start, _ = self._span(token)
-        parts: list[str | Expression] = []
-        for part in re.finditer(r"\{([^{}]*)\}|[^{}]+|.", token[1:-1]):
-            span = Span(source, start + 1 + part.start(), start + 1 + part.end())
-            if part[0] in "{}":
-                raise problem(span, "This brace has no partner. A value in a message is written {name}.")
-            if part[1] is None:
-                parts.append(re.sub(r"\s+", " ", part[0]))
-            else:
-                parts.append(self.parse_expression(Span(source, span.start + 1, span.end - 1)))
-        return tuple(parts)
+        return self.parse_message(self._span(token))
 
     def _cites(self, token: Token | None) -> tuple[syntax.Cite, ...]:
         if token is None:
@@ -294,9 +283,16 @@ class Builder(Transformer[Token, Any]):
     def derived(self, title: Token, method: Token | None) -> syntax.Example:
         return syntax.Example(self.statement, self._text(title), False, self._text(method))
 
-    def givens(self, *pairs: tuple[Token, Literal | Name]) -> syntax.Heading:
-        given = [(str(name), " ".join(value.span.text.strip('"').split())) for name, value in pairs]
-        return syntax.Heading(self.statement, "given", given)
+    def given(self, name: Token, value: Literal | Name) -> tuple[str, str]:
+        return str(name), " ".join(value.span.text.strip('"').split())
+
+    def given_list(self, name: Token, word: Token, *items: Literal) -> tuple[str, str]:
+        if word != "list":
+            raise problem(self._span(word), "Give a value, or list(...) of values, and no formula.")
+        return str(name), "; ".join(each.span.text for each in items)
+
+    def givens(self, *pairs: tuple[str, str]) -> syntax.Heading:
+        return syntax.Heading(self.statement, "given", pairs)
 
     def like(self, title: Token) -> syntax.Heading:
         return syntax.Heading(self.statement, "like", self._text(title))
@@ -308,25 +304,29 @@ class Builder(Transformer[Token, Any]):
     def nearest(self, unit: Literal) -> tuple[Literal, None]:
         return unit, None
 
-    def expect_value(self, subject: Expression, figure: Literal | Name, tolerance: Any) -> syntax.Expectation:
+    def expect_value(self, subject: Expression, figure: Expression, tolerance: Any) -> syntax.Expectation:
+        if isinstance(figure, syntax.Operation) and figure.operator == "negative":
+            size = figure.operands[0]
+            if isinstance(size, Literal) and size.type.kind in kinds.NUMERIC:
+                figure = Literal(figure.span, size.type, -size.value)
         expectation = syntax.Expectation(self.statement, "value", "", subject, figure)
-        if isinstance(figure, Name) or figure.type.kind not in kinds.NUMERIC:
-            return expectation
+        written = figure.type if isinstance(figure, Literal) else None
         if tolerance is None:
-            decimals = len(figure.span.text.rstrip("%").partition(".")[2])
-            unit = 10.0 ** -(decimals + 2 * (figure.type == kinds.RATE))
+            is_figure = written and written.kind in kinds.NUMERIC
+            decimals = len(figure.span.text.rstrip("%) ").partition(".")[2]) if is_figure else 0
+            unit = 10.0 ** -(decimals + 2 * (written == kinds.RATE))
             return expectation._replace(tolerance=unit / 2 if decimals else 0.0)
         size, reason = tolerance
         if size.type.kind not in kinds.NUMERIC:
             raise problem(size.span, "A tolerance is an amount, a number or a percentage.")
-        if reason is None:
-            return expectation._replace(tolerance=size.value / 2)
-        is_share = size.type == kinds.RATE and figure.type != kinds.RATE
-        margin = size.value * abs(figure.value) if is_share else size.value
-        return expectation._replace(tolerance=margin, text=self._text(reason))
+        expectation = expectation._replace(text=self._text(reason), has_margin=True)
+        if reason and size.type == kinds.RATE and written != kinds.RATE:
+            return expectation._replace(share=size.value)
+        return expectation._replace(tolerance=size.value if reason else size.value / 2)
 
     def expect_ineligible(self, citation: Token | None) -> syntax.Expectation:
-        return syntax.Expectation(self.statement, "ineligible", citation[1:-1] if citation else "")
+        text = citation[1:-1] if citation else ""
+        return syntax.Expectation(self.statement, "ineligible", text, cites=self._cites(citation))
 
     def expect_error(self, text: Token) -> syntax.Expectation:
         return syntax.Expectation(self.statement, "error", self._text(text))

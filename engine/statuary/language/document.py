@@ -126,10 +126,14 @@ def _with_children(change: Change, block: Block, faults: list[Diagnostic]) -> Ch
         columns = _changes(block.children, faults)
         if not block.children:
             faults.append(Diagnostic(block.span, "This schedule has no columns. Indent them under it."))
+        span = block.span.through(columns[-1].span) if columns else block.span
         for column in columns:
             if not isinstance(column.statement, syntax.Definition) or column.statement.parameters:
-                faults.append(Diagnostic(column.span, "Each line of a schedule is a column: name = formula."))
-        span = block.span.through(columns[-1].span) if columns else block.span
+                remedy = "Put anything else outside it, where each column is a list."
+                faults.append(
+                    Diagnostic(column.span, f"Each line of a schedule is a column: name = formula. {remedy}")
+                )
+        columns = tuple(each for each in columns if isinstance(each.statement, syntax.Definition))
         return change._replace(span=span, statement=statement._replace(columns=columns))
     return change
 

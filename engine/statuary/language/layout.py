@@ -3,7 +3,7 @@
 import re
 from typing import NamedTuple
 
-from statuary.language.source import Source, Span
+from statuary.language.source import Source, Span, without_comments
 from statuary.language.syntax import Block
 
 _HEADING = re.compile(r"((replace|insert)\s+)?(\[[^\]]*\]\s*)?(version|example|schedule|amends)\s")
@@ -47,9 +47,10 @@ def _block(source: Source, lines: list[_Line], depth: int) -> Block:
 
 def _heading_length(lines: list[_Line]) -> int:
     """A heading runs on past a line that ends in a comma or within quotation marks."""
-    quotes = 0
+    is_quoted = False
     for length, line in enumerate(lines, 1):
-        quotes += line.text.count('"')
-        if quotes % 2 == 0 and not line.text.endswith(","):
+        code = without_comments('"' * is_quoted + line.text).rstrip()
+        is_quoted = code.count('"') % 2 == 1
+        if not is_quoted and not code.endswith(","):
             return length
     return len(lines)

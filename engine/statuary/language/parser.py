@@ -15,6 +15,7 @@ from lark.lark import PostLex
 from statuary.errors import listed, nearest
 from statuary.language.builder import Builder
 from statuary.language.source import RuleError, Span, problem
+from statuary.language.syntax import Expression, Message
 
 _GRAMMAR = Path(__file__).with_name("grammar.lark")
 _STATEMENT_WORDS = [
@@ -71,6 +72,9 @@ _HABITS = {
     r"\[[^\]]*$": "This citation has no closing bracket.",
 }
 
+_MESSAGE_PART = re.compile(r"\{([^{}]*)\}|[^{}]+|.")
+_DEFINITION = re.compile(r"((replace|insert)\s+)?(\[[^\]]*\]\s*)?(output\s+)?(?P<name>\w+)\s*[(:=]")
+
 _builder = Builder()
 _parsing = RLock()  # the builder holds the statement in hand
 
@@ -124,7 +128,23 @@ def parse(span: Span, start: str = "line") -> Any:
             _builder.statement = outer
 
 
-_builder.parse_expression = lambda span: parse(span, "expression")
+def parse_message(quoted: Span) -> Message:
+    """Text in quotation marks, with a formula wherever it has braces."""
+    parts: list[str | Expression] = []
+    source = quoted.source
+    first, last = quoted.start + quoted.text.index('"'), quoted.start + quoted.text.rindex('"')
+    for part in _MESSAGE_PART.finditer(source.text, first + 1, last):
+        if part[0] in "{}":
+            remedy = "This brace has no partner. A value in a message is written {name}."
+            raise problem(Span(source, *part.span()), remedy)
+        if part[1] is None:
+            parts.append(re.sub(r"\s+", " ", part[0]))
+        else:
+            parts.append(parse(Span(source, *part.span(1)), "expression"))
+    return tuple(parts)
+
+
+_builder.parse_message = parse_message
 
 
 def _explain(statement: Span, token: Token, expected: set[str]) -> RuleError:
@@ -140,6 +160,11 @@ def _explain(statement: Span, token: Token, expected: set[str]) -> RuleError:
     if words and offset == words.end() and (word := nearest(words[2], _STATEMENT_WORDS)) and word != words[2]:
         first_word = Span(source, statement.start + words.start(2), statement.start + words.end(2))
         return problem(first_word, f"No statement begins with {words[2]}. Did you mean {word}?")
+    if token == "when" and (definition := _DEFINITION.match(text)):
+        remedy = (
+            f"For some members only, write an exception: notwithstanding {definition['name']} = ... when ..."
+        )
+        return problem(span, f'A definition holds for everyone, and has no "when". {remedy}')
     if offset == 0 and "EXPECT" in expected:
         return problem(span, "A line of an example begins with given, like, under or expect.")
     if offset == 0 and "INPUT" in expected:

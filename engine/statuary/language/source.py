@@ -1,6 +1,7 @@
 """Places in a rule file, and the diagnostics that point at them."""
 
 import os
+import re
 from bisect import bisect_right
 from collections.abc import Iterable
 from functools import cached_property
@@ -42,7 +43,7 @@ class Span(NamedTuple):
 
     @property
     def one_line(self) -> str:
-        return " ".join(word for line in self.text.split("\n") for word in _without_comment(line).split())
+        return " ".join(without_comments(self.text).split())
 
     @property
     def line(self) -> int:
@@ -72,9 +73,8 @@ class Span(NamedTuple):
         return f"{self.line:>5} | {text}\n      | {' ' * indent}{'^' * width}"
 
 
-def _without_comment(line: str) -> str:
-    code = line.partition("#")[0]
-    return line if code.count('"') % 2 else code
+def without_comments(text: str) -> str:
+    return re.sub(r'("[^"]*"?)|#[^\n]*', r"\1", text) if "#" in text else text
 
 
 class Diagnostic(NamedTuple):

@@ -1,5 +1,6 @@
 """The syntax tree. Every node keeps the span that it was written in."""
 
+from collections.abc import Iterator
 from typing import Any, NamedTuple, TypeAlias
 
 from statuary.language.source import Diagnostic, Source, Span
@@ -124,6 +125,15 @@ Expression: TypeAlias = (
 )
 
 
+def names_in(part: object) -> Iterator[str]:
+    """The first part of every name in a piece of syntax."""
+    if isinstance(part, Name):
+        yield part.text.partition(".")[0]
+    elif isinstance(part, tuple) and not isinstance(part, Span):
+        for each in part:
+            yield from names_in(each)
+
+
 class Input(NamedTuple):
     name: Name
     type: Type
@@ -180,6 +190,10 @@ class Schedule(NamedTuple):
     name: Name
     over: Range
     columns: tuple["Change", ...] = ()
+
+    @property
+    def lines(self) -> list[Definition]:
+        return [each.statement for each in self.columns if isinstance(each.statement, Definition)]
 
 
 class Version(NamedTuple):
@@ -244,8 +258,11 @@ class Expectation(NamedTuple):
     kind: str  # value, ineligible, error, warning or no warning
     text: str = ""
     subject: Expression | None = None
-    figure: Literal | Name | None = None
+    figure: Expression | None = None
     tolerance: float = 0.0
+    share: float = 0.0  # of the figure, allowed besides
+    has_margin: bool = False  # beyond the figure's last written place
+    cites: tuple[Cite, ...] = ()
 
 
 class Example(NamedTuple):

@@ -1,47 +1,23 @@
 """The law in force: a file's text on each date, with its base, versions and amendments applied."""
 
 from collections import ChainMap
-from collections.abc import Hashable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
 from statuary import limits
 from statuary.errors import StatuaryError, suggest
 from statuary.language import syntax
-from statuary.language.source import Diagnostic, RuleError, Span, TooLarge, problem
+from statuary.language.source import Diagnostic, RuleError, Source, Span, TooLarge, problem
 from statuary.law import text as texts
 from statuary.law import versions
 from statuary.law.library import Library, RuleFile
 from statuary.law.registers import Citation, Statute, parse_register
-from statuary.law.text import Provision, Text
-from statuary.law.versions import EARLIEST, LATEST, Edition, Editions
+from statuary.law.text import Text
+from statuary.law.timeline import Period, Timeline, pieces_of
+from statuary.law.versions import EARLIEST, LATEST, Editions, describe_days
 
-
-class Period(NamedTuple):
-    days: range
-    edition: Edition | None  # None if the file has no versions
-    text: Text
-
-
-class Piece(NamedTuple):
-    """What one name or statement is over a run of days. None: it is not in the text then."""
-
-    days: range
-    provision: Provision | None
-
-
-class Timeline(NamedTuple):
-    file: RuleFile
-    periods: tuple[Period, ...]  # in order; a day in none of them has no law
-    editions: Editions
-    pinned: bool  # one version was asked for, whatever the date
-    statutes: tuple[Statute, ...]
-    law_date: tuple[RuleFile, syntax.Expression] | None
-    pieces: dict[Hashable, list[Piece]]
-
-    def provisions(self) -> Iterator[tuple[range, Provision]]:
-        for pieces in self.pieces.values():
-            yield from ((piece.days, piece.provision) for piece in pieces if piece.provision)
+_LAST = "the last version"  # which a file extends if it names none; no name has a space
 
 
 class _Amending(NamedTuple):
@@ -53,22 +29,31 @@ class _Amending(NamedTuple):
 class Law:
     """One state of the law: a library, and the amendments laid over it."""
 
-    def __init__(self, library: Library, amendments: Sequence[RuleFile] = ()) -> None:
+    def __init__(
+        self,
+        library: Library,
+        amendments: Sequence[RuleFile] = (),
+        edit: Callable[[Timeline], Timeline] | None = None,
+    ) -> None:
+        """`edit` rewrites each file's text as an amendment could, but cannot clash with the user's own."""
+        self._edit = edit
         self.library = library
         self.amendments = tuple(amendments)
         self.faults: dict[Diagnostic, None] = {}  # each once, though met in every version
         self._effort = 0
         self.timelines: dict[tuple[str, str | None], Timeline] = {}
+        self.texts: set[tuple[str, str]] = set()  # all that was used, by id, for the fingerprint
         self.cited: set[Citation] = set()
         self.struck: dict[tuple[str, Hashable], Span] = {}
         self._amending: dict[str, list[_Amending]] = {}
-        self._statutes: dict[str, Statute] = {}
+        self.statutes: dict[str, Statute] = {}
         self._extending: list[str] = []
         self._misses: dict[Span, list[Diagnostic]] = {}
         self._applied: set[Span] = set()
         self._changed_by: dict[tuple[str, Hashable], _Amending] = {}
         for file in amendments:
             self._note(file.document.faults)
+            self.texts.add((f"amendment {file.id}", file.document.source.text))
             if file.document.kind != "amendment":
                 raise StatuaryError(
                     f'{file.id} is not an amendment. An amendment is titled: amendment "...".'
@@ -91,27 +76,32 @@ class Law:
             if not used & {each.rule.value for each in file.document.sections}
         ]
 
+    def table(self, reference: syntax.Literal, beside: RuleFile) -> Source:
+        source = self.library.table_source(reference, beside)
+        self.texts.add((f"table {reference.value} of {beside.id}", source.text))
+        return source
+
     def timeline(self, file: RuleFile, version: str | syntax.Name | None = None) -> Timeline:
         """The file's text on every date, or under the one version that the user or another file names."""
         key = (file.id, version.text if isinstance(version, syntax.Name) else version)
         if key not in self.timelines:
             self.timelines[key] = self._timeline(file, version)
-        return self.timelines[key]
+        return self._edit(self.timelines[key]) if self._edit else self.timelines[key]
 
     def _timeline(self, file: RuleFile, version: str | syntax.Name | None) -> Timeline:
         document = file.document
         self._note(document.faults)
+        self.texts.add((f"rule {file.id}", document.source.text))
         amending = sorted(self._amending.get(file.id, ()), key=lambda each: each.effective)
         base = self._base(file)
-        editions_from = {
-            day: self._editions(file, amending, day) for day in {EARLIEST, *(a.effective for a in amending)}
-        }
-        editions = editions_from[max(editions_from)]
-        pinned = self._pinned(file, editions, version)
-        edges = {LATEST, *editions_from, *(period.days.start for period in (base.periods if base else ()))}
+        days = sorted({EARLIEST, *(each.effective for each in amending)})
+        editions_from = {day: self._editions(file, amending, day) for day in days}
+        own = self._editions(file, (), EARLIEST) if version == _LAST else {}
+        pinned = None if version == _LAST else _pinned(file, editions_from.values(), version)
+        edges = {LATEST, *days, *(period.days.start for period in (base.periods if base else ()))}
         if not pinned:
             dated = (each.days for group in editions_from.values() for each in versions.enacted(group))
-            edges |= {edge for days in dated for edge in (days.start, days.stop)}
+            edges |= {edge for run in dated for edge in (run.start, run.stop)}
         if len(edges) > limits.PERIODS:
             raise problem(
                 document.title_span, f'A file has at most {limits.PERIODS} versions. Use "by date".'
@@ -119,12 +109,18 @@ class Law:
 
         periods = []
         for start, stop in pairwise(sorted(edges)):
-            current = editions if pinned else editions_from[max(day for day in editions_from if day <= start)]
-            dated_editions = [] if pinned else versions.enacted(current)
-            edition = next((each for each in dated_editions if start in each.days), None)
-            if dated_editions and edition is None:
+            since = max(day for day in days if day <= start)
+            current = editions_from[since]
+            if pinned:
+                # Before an amendment adds it, a version that is asked for by name is as that first has it.
+                current = editions_from[max(since, min(day for day in days if pinned in editions_from[day]))]
+                edition = current.get(pinned)
+            elif version == _LAST:
+                edition = versions.last_on(start, current, own)
+            else:
+                edition = versions.in_force_on(start, current)
+            if edition is None and (pinned or current and version != _LAST):
                 continue
-            edition = edition or pinned or versions.latest(current)
             text = self._inherited(file, base, start)
             self._rewrite(text, file, file, document.changes)
             for ancestor in versions.lineage(current, edition) if edition else ():
@@ -142,16 +138,8 @@ class Law:
         own_statutes = tuple(self._statute(line) for line in document.statutes)
         law_date = (file, document.law_date) if document.law_date else base and base.law_date
         statutes = own_statutes or (base.statutes if base else ())
-        return Timeline(file, tuple(periods), editions, bool(pinned), statutes, law_date, _pieces(periods))
-
-    def _pinned(
-        self, file: RuleFile, editions: Editions, version: str | syntax.Name | None
-    ) -> Edition | None:
-        if isinstance(version, syntax.Name):
-            return versions.existing(editions, version)
-        if version is not None and version not in editions:
-            raise StatuaryError(f"{file.id}: {versions.no_such_version(editions, version)}")
-        return editions[version] if version else None
+        editions = editions_from[days[-1]]
+        return Timeline(file, tuple(periods), editions, bool(pinned), statutes, law_date, pieces_of(periods))
 
     def _base(self, file: RuleFile) -> Timeline | None:
         line = file.document.extends
@@ -165,8 +153,11 @@ class Law:
             base = self.library.named(line.value)
             if base.document.kind == "amendment":
                 raise problem(line.span, "An amendment cannot be extended. Name the rule that it amends.")
-            last = versions.latest(self._editions(base, (), EARLIEST))
-            return self.timeline(base, line.name or (last.version.name if last else None))
+            timeline = self.timeline(base, line.name or _LAST)
+            if (end := timeline.days_with_law[0].stop) < LATEST:
+                days = describe_days(range(end, LATEST))
+                raise problem(line.span, f"An amendment strikes this version {days}. Replace it instead.")
+            return timeline
         finally:
             self._extending.pop()
 
@@ -246,6 +237,9 @@ class Law:
         except TooLarge:
             raise
         except RuleError as error:
+            # A name that is taken in any version is a fault: there the change would do nothing, unseen.
+            if not change.replaces and not isinstance(statement, syntax.Strike):
+                self._note(error.diagnostics)
             self._misses[change.span] = error.diagnostics
             self._spend(len(text), change)  # for the search for the nearest name
 
@@ -304,15 +298,25 @@ class Law:
 
     def _statute(self, line: syntax.Heading) -> Statute:
         register_id = line.value.value
-        if register_id not in self._statutes:
+        if register_id not in self.statutes:
             source = self.library.register_source(register_id)
             if source is None:
                 remedy = suggest(
                     register_id, self.library.register_ids(), f"Write statutes/{register_id}.toml."
                 )
                 raise problem(line.value.span, f"There is no register {register_id}. {remedy}")
-            self._statutes[register_id] = parse_register(register_id, source.name, source.text)
-        return self._statutes[register_id]
+            self.texts.add((f"register {register_id}", source.text))
+            self.statutes[register_id] = parse_register(register_id, source.name, source.text)
+        return self.statutes[register_id]
+
+
+def _pinned(file: RuleFile, states: Iterable[Editions], version: str | syntax.Name | None) -> str | None:
+    editions = {name: edition for each in states for name, edition in each.items()}
+    if isinstance(version, syntax.Name):
+        return versions.existing(editions, version).version.name.text
+    if version is not None and version not in editions:
+        raise StatuaryError(f"{file.id}: {versions.no_such_version(editions, version)}")
+    return version
 
 
 def _unmet_needs(file: RuleFile, text: Text) -> Iterator[Diagnostic]:
@@ -320,19 +324,3 @@ def _unmet_needs(file: RuleFile, text: Text) -> Iterator[Diagnostic]:
         if texts.is_needed(provision):
             message = f"{file.id} lacks {name}. Define it."
             yield Diagnostic(file.document.title_span, message, ((provision.span, "It is needed here."),))
-
-
-def _pieces(periods: Sequence[Period]) -> dict[Hashable, list[Piece]]:
-    pieces: dict[Hashable, list[Piece]] = {key: [] for period in periods for key in period.text}
-    for key, own in pieces.items():
-        for period in periods:
-            provision = period.text.get(key)
-            if own and _place(own[-1].provision) == _place(provision):
-                own[-1] = own[-1]._replace(days=range(own[-1].days.start, period.days.stop))
-            else:
-                own.append(Piece(period.days, provision))
-    return pieces
-
-
-def _place(provision: Provision | None) -> Span | None:
-    return provision.span if provision else None

@@ -1,18 +1,18 @@
-"""Where rule files, registers and tables are kept, and the record of which ones a rule has read."""
+"""Finds rule files, registers and tables by id, in an order that is fixed once the library is made."""
 
-import codecs
-import hashlib
 import os
-from collections.abc import Iterator, Mapping, Sequence
-from itertools import islice
+from collections.abc import Iterator
+from copy import copy
 from pathlib import Path
 from typing import NamedTuple
 
 from statuary import limits
 from statuary.errors import StatuaryError, suggest
 from statuary.language.document import parse_document
-from statuary.language.source import RuleError, Source, problem
+from statuary.language.source import Source, problem
 from statuary.language.syntax import Document, Literal
+from statuary.law.choices import Location
+from statuary.law.files import Files, read_text
 
 _PACKAGE = Path(__file__).resolve().parents[1]
 # A wheel carries the law inside the package; a checkout keeps it at the top.
@@ -26,16 +26,14 @@ class Shelf(NamedTuple):
     statutes: Path
 
     @staticmethod
-    def at(folder: Path) -> "Shelf":
-        if folder.name == "rules" and (folder.parent / "statutes").is_dir():
+    def at(folder: Path, files: Files) -> "Shelf":
+        if folder.name == "rules" and files.is_folder(folder.parent / "statutes"):
             return Shelf(folder, folder.parent / "statutes")
-        rules, statutes = (
-            folder / name if (folder / name).is_dir() else folder for name in ("rules", "statutes")
-        )
-        return Shelf(rules.resolve(), statutes.resolve())
+        parts = (folder / name if files.is_folder(folder / name) else folder for name in Shelf._fields)
+        return Shelf(*(each.resolve() for each in parts))
 
 
-BUNDLED = Shelf.at(_BUNDLED)
+BUNDLED = Shelf.at(_BUNDLED, Files())
 
 
 class RuleFile(NamedTuple):
@@ -46,64 +44,77 @@ class RuleFile(NamedTuple):
 
 
 class Library:
-    """The user's folder, if any, in front of the bundled law. Use a new one for each load."""
+    """The user's folder, if any, in front of the bundled law. It reads each file once, and keeps it."""
 
-    def __init__(
-        self, folder: str | os.PathLike[str] | None = None, drafts: Mapping[Path, str] | None = None
-    ):
-        """`drafts` holds text to be read in place of the files at those paths."""
-        self.shelves = [BUNDLED]
-        self.texts: dict[Path, str] = {}
-        self._drafts = drafts or {}
-        self._stamps: dict[Path, tuple[int, int] | None] = {}
-        self._files: dict[tuple[Path, str], Path | None] = {}
-        self._sources: dict[Path, Source] = {}
+    def __init__(self, folder: Location | None = None, files: Files | None = None) -> None:
+        self.files = files or Files()
+        self.sources: dict[Path, Source] = {}
+        self.shelves: tuple[Shelf, ...] = (BUNDLED,)
+        self._drafts: tuple[
+            Shelf, ...
+        ] = ()  # amendments' own folders, which add to the law and hide none of it
+        self._found: dict[tuple[Path, str], Path | None] = {}
         if folder := folder or os.environ.get("STATUARY_LIBRARY"):
-            if not os.path.isdir(folder):
+            if not self.files.is_folder(Path(folder)):
                 raise StatuaryError(
                     f"The library {folder} is not a folder. Check --library and STATUARY_LIBRARY."
                 )
-            self._shelve(Shelf.at(Path(folder).resolve()))
+            self.shelves = tuple(dict.fromkeys([Shelf.at(Path(folder).resolve(), self.files), BUNDLED]))
 
-    def _shelve(self, shelf: Shelf) -> Shelf:
-        if shelf not in self.shelves:
-            self.shelves.insert(0, shelf)
-        return shelf
+    def around(self, *files: RuleFile) -> "Library":
+        """With the folders of files that were named by path: a rule's in front, and an amendment's last."""
+        other = copy(self)
+        for file in files:
+            if file.shelf in other.shelves:
+                continue
+            if file.document.kind == "amendment":
+                other._drafts = (*other._drafts, file.shelf)
+            else:
+                other.shelves = (file.shelf, *other.shelves)
+        return other
+
+    @property
+    def _searched(self) -> tuple[Shelf, ...]:
+        return self.shelves + self._drafts
 
     def shelf_of(self, path: Path) -> Shelf:
         """The shelf that holds a file which the user named by its path."""
         for shelf in self.shelves:
             if path.is_relative_to(shelf.rules) or path.is_relative_to(shelf.statutes):
                 return shelf
-        homes = (folder.parent for folder in path.parents if folder.name in ("rules", "statutes"))
-        home = next(homes, None)
-        if home is None or not (home / "statutes").is_dir():
+        home = next((folder.parent for folder in path.parents if folder.name in Shelf._fields), None)
+        if home is None or not self.files.is_folder(home / "statutes"):
             home = next((folder for folder in path.parents[:3] if folder.name == "rules"), path.parent)
-        return self._shelve(Shelf.at(home))
+        return Shelf.at(home, self.files)
 
     def rule_ids(self) -> list[str]:
-        return sorted({name for shelf in self.shelves for name in _ids(shelf.rules, ".rule")})
+        return sorted({name for shelf in self._searched for name in self._ids(shelf.rules, ".rule")})
 
     def register_ids(self) -> list[str]:
-        return sorted({name for shelf in self.shelves for name in _ids(shelf.statutes, ".toml")})
+        return sorted({name for shelf in self._searched for name in self._ids(shelf.statutes, ".toml")})
 
     def ids_in(self, folder: str) -> list[str]:
         """Bundled files first, so that a user's new plan does not move the inputs of ours."""
-        places = [place for shelf in self.shelves[::-1] if (place := _within(shelf.rules, folder))]
-        for place in places:
-            self._stamps[place] = _stamp(place)
-        names = (name for place in places for name in _ids(place, ".rule") if "/" not in name)
-        return [f"{folder}/{name}" for name in dict.fromkeys(names)]
+        for shelves in (self.shelves[::-1], self._drafts):
+            places = [place for shelf in shelves if (place := _within(shelf.rules, folder))]
+            if names := [name for place in places for name in self._ids(place, ".rule") if "/" not in name]:
+                return [f"{folder}/{name}" for name in dict.fromkeys(names)]
+        return []
 
-    def open(self, name: str | os.PathLike[str]) -> RuleFile:
+    def _ids(self, top: Path, suffix: str) -> Iterator[str]:
+        return (
+            path.relative_to(top).as_posix().removesuffix(suffix) for path in self.files.under(top, suffix)
+        )
+
+    def open(self, name: Location) -> RuleFile:
         return self._rule_file(*self.locate(name))
 
-    def locate(self, name: str | os.PathLike[str]) -> tuple[Path, Shelf]:
+    def locate(self, name: Location) -> tuple[Path, Shelf]:
         """A rule file that the user names, by its id or its path."""
         text = os.fspath(name)
-        if not text.endswith(".rule") and (found := self._find_rule(text)):
+        if not text.endswith(".rule") and (found := next(self._find_rule(text), None)):
             return found
-        if os.path.isfile(text) or Path(text) in self._drafts:
+        if "\0" not in text and self.files.is_file(Path(text)):
             path = Path(text).resolve()
             return path, self.shelf_of(path)
         remedy = suggest(
@@ -111,30 +122,36 @@ class Library:
         )
         raise StatuaryError(f"There is no rule or amendment {text}. {remedy}")
 
-    def named(self, reference: Literal) -> RuleFile:
-        return self._rule_file(*self.path_of(reference))
+    def named(self, reference: Literal, author: RuleFile | None = None) -> RuleFile:
+        """`author` is given where it could mean a file in its own folder."""
+        file = self._rule_file(*self.path_of(reference))
+        for path, shelf in (
+            self._find_rule(reference.value) if author and author.shelf in self._drafts else ()
+        ):
+            is_own = author and shelf == author.shelf
+            if is_own and self.read(path, limits.RULE_FILE_BYTES).text != file.document.source.text:
+                cause = f"{reference.value} is both in the library and, differently, beside this amendment."
+                raise problem(reference.span, f"{cause} Rename or remove the one beside it.")
+        return file
 
     def path_of(self, reference: Literal) -> tuple[Path, Shelf]:
         """A rule file that another names. Only an id will do, so that a file cannot reach off the shelves."""
-        if found := self._find_rule(reference.value):
+        if found := next(self._find_rule(reference.value), None):
             return found
         remedy = suggest(reference.value, self.rule_ids(), "Give an id that `statuary list` shows.")
         raise problem(reference.span, f"There is no rule {reference.value}. {remedy}")
 
-    def _find_rule(self, rule_id: str) -> tuple[Path, Shelf] | None:
-        for shelf in self.shelves:
-            if path := self._file(shelf.rules, f"{rule_id}.rule"):
-                return path, shelf
-        return None
+    def _find_rule(self, rule_id: str) -> Iterator[tuple[Path, Shelf]]:
+        return (
+            (path, each) for each in self._searched if (path := self._file(each.rules, f"{rule_id}.rule"))
+        )
 
     def _rule_file(self, path: Path, shelf: Shelf) -> RuleFile:
-        inside = path.relative_to(shelf.rules) if path.is_relative_to(shelf.rules) else Path(path.name)
         source = self.read(path, limits.RULE_FILE_BYTES)
-        document = parse_document(source.name, source.text)
-        return RuleFile(inside.as_posix().removesuffix(".rule"), path, shelf, document)
+        return RuleFile(id_within(shelf.rules, path), path, shelf, parse_document(source.name, source.text))
 
     def register_source(self, register_id: str) -> Source | None:
-        paths = (self._file(shelf.statutes, f"{register_id}.toml") for shelf in self.shelves)
+        paths = (self._file(shelf.statutes, f"{register_id}.toml") for shelf in self._searched)
         path = next(filter(None, paths), None)
         return self.read(path, limits.RULE_FILE_BYTES) if path else None
 
@@ -143,50 +160,39 @@ class Library:
         if not reference.value.lower().endswith(".csv"):
             raise problem(reference.span, "A table is a .csv file. Save it as CSV, and name that file.")
         near = os.path.join(os.path.dirname(beside.path), reference.value)
-        places = [(beside.shelf.rules, near), *((shelf.rules, reference.value) for shelf in self.shelves)]
+        places = [(beside.shelf.rules, near), *((shelf.rules, reference.value) for shelf in self._searched)]
         for top, name in places:
             if path := self._file(top, name):
                 try:
                     return self.read(path, limits.TABLE_BYTES)
                 except StatuaryError as error:
-                    raise (
-                        error if isinstance(error, RuleError) else problem(reference.span, str(error))
-                    ) from None
+                    raise problem(reference.span, str(error)) from None
         remedy = "Put it beside the rule file. A rule cannot read outside its library folder."
         raise problem(reference.span, f"There is no table {reference.value} in the library. {remedy}")
 
     def _file(self, top: Path, name: str) -> Path | None:
-        if (top, name) not in self._files:
+        if (top, name) not in self._found:
             path = _within(top, name)
-            if path:
-                self._stamps.setdefault(path, _stamp(path))  # a file that appears later may take precedence
-            self._files[top, name] = path if path and os.path.isfile(path) else None
-        return self._files[top, name]
+            self._found[top, name] = path if path and self.files.is_file(path) else None
+        return self._found[top, name]
 
     def read(self, path: Path, most_bytes: int) -> Source:
-        if path not in self._sources:
-            name = self._shown(path)
-            self._stamps[path] = _stamp(path)
-            text = self._drafts[path] if path in self._drafts else _read_text(path, name, most_bytes)
-            self.texts[path] = text.replace("\r\n", "\n").replace("\r", "\n")
-            self._sources[path] = Source(name, self.texts[path])
-        return self._sources[path]
+        if path not in self.sources:
+            name = _shown(path)
+            self.sources[path] = Source(name, read_text(self.files, path, name, most_bytes))
+        return self.sources[path]
 
-    def _shown(self, path: Path) -> str:
-        for top in (_BUNDLED / "rules", _BUNDLED / "statutes"):
-            if path.is_relative_to(top):
-                return path.relative_to(_BUNDLED).as_posix()
-        here = Path.cwd()
-        return path.relative_to(here).as_posix() if path.is_relative_to(here) else str(path)
 
-    def fingerprint(self, extras: Sequence[str] = ()) -> str:
-        """A digest of everything read so far: contents alone, so that it does not depend on the machine."""
-        digests = sorted(hashlib.sha256(text.encode()).digest() for text in (*self.texts.values(), *extras))
-        return hashlib.sha256(b"".join(digests)).hexdigest()[:16]
+def id_within(top: Path, path: Path) -> str:
+    inside = path.relative_to(top) if path.is_relative_to(top) else Path(path.name)
+    return inside.as_posix().removesuffix(".rule").removesuffix(".toml")
 
-    def has_changed(self) -> bool:
-        """Whether loading again could give another rule."""
-        return any(_stamp(path) != stamp for path, stamp in self._stamps.items())
+
+def _shown(path: Path) -> str:
+    if any(path.is_relative_to(_BUNDLED / name) for name in Shelf._fields):
+        return path.relative_to(_BUNDLED).as_posix()
+    here = Path.cwd()
+    return path.relative_to(here).as_posix() if path.is_relative_to(here) else str(path)
 
 
 def _within(top: Path, name: str) -> Path | None:
@@ -195,40 +201,3 @@ def _within(top: Path, name: str) -> Path | None:
         return None
     path = Path(os.path.realpath(top / name))
     return path if path.is_relative_to(top) else None
-
-
-def files_under(top: Path, *suffixes: str) -> Iterator[Path]:
-    """In order, and leaving out hidden ones. A rule kept on the desktop makes all of that its library."""
-    for folder, folders, names in islice(os.walk(top), limits.FOLDERS):
-        folders[:] = sorted(name for name in folders if not name.startswith("."))
-        yield from (
-            Path(folder, name) for name in sorted(names) if name.endswith(suffixes) and name[0] != "."
-        )
-
-
-def _ids(top: Path, suffix: str) -> Iterator[str]:
-    return (path.relative_to(top).as_posix().removesuffix(suffix) for path in files_under(top, suffix))
-
-
-def _stamp(path: Path) -> tuple[int, int] | None:
-    try:
-        status = os.stat(path)
-    except OSError:
-        return None
-    return status.st_mtime_ns, status.st_size
-
-
-def _read_text(path: Path, name: str, most_bytes: int) -> str:
-    try:
-        with open(path, "rb") as file:
-            data = file.read(most_bytes + 1)
-    except OSError as error:
-        raise StatuaryError(f"{name} cannot be read: {error.strerror}.") from None
-    if len(data) > most_bytes:
-        raise StatuaryError(f"{name} is larger than {most_bytes:,} bytes, the most that is read. Split it.")
-    encoding = "utf-16" if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)) else "utf-8-sig"
-    try:
-        return data.decode(encoding)
-    except UnicodeDecodeError:
-        # Notepad's and Excel's older default. Only prose can differ: names and numbers are ASCII.
-        return data.decode("cp1252", errors="replace")

@@ -19,6 +19,14 @@ class Provision(NamedTuple):
     statement: syntax.Statement
     citations: tuple[Citation, ...]
     file: RuleFile
+    replaced: "Provision | None" = None
+
+    def history(self) -> Iterator["Provision"]:
+        """This, and all that it has replaced, latest first."""
+        provision: Provision | None = self
+        while provision:
+            yield provision
+            provision = provision.replaced
 
     @property
     def wording(self) -> str:
@@ -80,7 +88,7 @@ def _inheriting(new: Provision, old: Provision) -> Provision:
         is_table = old.statement.type and old.statement.type.keys
         if statement.type is None and not is_table and (is_needed(old) or _is_choice(old.statement.type)):
             statement = statement._replace(type=old.statement.type)
-    return new._replace(statement=statement, citations=new.citations or old.citations)
+    return new._replace(statement=statement, citations=new.citations or old.citations, replaced=old)
 
 
 def _is_choice(declared: Type | None) -> bool:
@@ -134,13 +142,9 @@ def drop_warnings_about(text: Text, struck: Set[Hashable]) -> None:
     for key, provision in list(text.items()) if struck else ():
         statement = provision.statement
         is_warning = isinstance(statement, syntax.Condition) and statement.kind == "warn"
-        if is_warning and provision.file.document.kind != "amendment" and struck & set(_names_in(statement)):
+        if (
+            is_warning
+            and provision.file.document.kind != "amendment"
+            and struck & set(syntax.names_in(statement))
+        ):
             del text[key]
-
-
-def _names_in(part: object) -> Iterator[str]:
-    if isinstance(part, syntax.Name):
-        yield part.text.partition(".")[0]
-    elif isinstance(part, tuple) and not isinstance(part, Span):
-        for each in part:
-            yield from _names_in(each)

@@ -11,6 +11,7 @@ from statuary.language.source import Diagnostic, Span, problem
 from statuary.law.library import RuleFile
 
 EARLIEST, LATEST = date.min.toordinal(), date.max.toordinal()
+ALWAYS = range(EARLIEST, LATEST)
 
 
 class Edition(NamedTuple):
@@ -93,9 +94,17 @@ def enacted(editions: Editions) -> list[Edition]:
     return sorted((each for each in editions.values() if not each.is_bill), key=lambda each: each.days.start)
 
 
-def latest(editions: Editions) -> Edition | None:
-    """The last version to have been law or, if none ever was, the last printing."""
-    candidates = enacted(editions) or list(editions.values())
+def in_force_on(day: int, editions: Editions) -> Edition | None:
+    """If none ever was law, the last printing."""
+    candidates = [each for each in enacted(editions) or editions.values() if day in each.days]
+    return candidates[-1] if candidates else None
+
+
+def last_on(day: int, editions: Editions, unamended: Editions) -> Edition | None:
+    """The last version to have been law, or else the last printing. An amendment's counts once it begins."""
+    was_law = {each.version.name.text for each in enacted(unamended)}
+    law = [each for each in enacted(editions) if each.version.name.text in was_law or each.days.start <= day]
+    candidates = law or [each for name, each in editions.items() if each.is_bill or name in unamended]
     return candidates[-1] if candidates else None
 
 
@@ -109,3 +118,7 @@ def date_faults(editions: Editions) -> Iterator[Diagnostic]:
             gap = describe_days(range(earlier.days.stop, later.days.start))
             remedy = 'Correct the dates or, if the law did lapse, write "in force again from".'
             yield Diagnostic(later.span, f"No version is in force {gap}. {remedy}", related)
+
+
+def common_days(first: range, second: range) -> range:
+    return range(max(first.start, second.start), min(first.stop, second.stop))

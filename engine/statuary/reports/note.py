@@ -1,23 +1,19 @@
-"""The fiscal note: a comparison put into words and tables, or into JSON."""
+"""The fiscal note: a comparison put into words and tables."""
 
 from collections.abc import Iterator, Sequence
-from typing import Any, NamedTuple
 
 from statuary.drafting.cliffs import JUMP, Cliff
 from statuary.drafting.comparison import LIKE_FOR_LIKE, Comparison, Effect, Member
 from statuary.drafting.examples import ExampleReport
-from statuary.drafting.grid import Grid
+from statuary.drafting.note import Note
 from statuary.drafting.redline import Redline
-from statuary.drafting.states import Side
+from statuary.drafting.states import new_amendments
 from statuary.errors import counted, listed
-from statuary.evaluate.results import json_value
-from statuary.files.members import MemberFile
-from statuary.law.library import RuleFile
 from statuary.reports.document import Cell, Document, Section, Table
 from statuary.reports.note_charts import charts_of
 from statuary.reports.summary_table import Figure
-from statuary.values.kinds import DATE, NUMBER, RATE, TEXT, Type
-from statuary.values.showing import show, to_python
+from statuary.values.kinds import NUMBER, RATE, TEXT, Type
+from statuary.values.showing import show
 
 EFFECTS = {
     Effect.HIGHER: "Higher",
@@ -28,57 +24,12 @@ EFFECTS = {
     Effect.STILL_INELIGIBLE: "Still ineligible",
     Effect.ERROR: "Not compared",
 }
-_UNCHANGED = (Effect.SAME, Effect.STILL_INELIGIBLE)
 _FOUND = {"after": "New", "both": "On both sides", "before": "Removed"}
-
-
-class Note(NamedTuple):
-    before: Side
-    after: Side
-    redlines: list[Redline]
-    comparison: Comparison
-    examples: ExampleReport | None  # None if both sides have the same amendments
-    file: MemberFile | None = None  # the members come from this or from the grid
-    grid: Grid | None = None
-    cliffs: Sequence[Cliff] = ()
-
-    @property
-    def has_failures(self) -> bool:
-        return bool(self.comparison.failures or (self.examples and self.examples.own_failures))
-
-    @property
-    def new_amendments(self) -> list[RuleFile]:
-        earlier = {each.path for each in self.before.law.amendments}
-        return [each for each in self.after.law.amendments if each.path not in earlier]
-
-    @property
-    def delay(self) -> str:
-        """Says so if an amendment starts on a date: members dated earlier would seem to cost nothing."""
-        sections = (part for each in self.new_amendments for part in each.document.sections)
-        start = max((each.effective or 0 for each in sections), default=0)
-        if start <= (self.after.state.day or 0) or not self.comparison.count(*_UNCHANGED):
-            return ""
-        day = show(DATE, start)
-        return (
-            f"The amendment is not in full effect until {day}, and each member is priced under the law of "
-            f"{self.after.state.on or 'their own date'}. To apply it to them all, use --on {day}."
-        )
-
-    @property
-    def warnings(self) -> list[str]:
-        old, new = (tally.warnings for tally in self.comparison.tallies)
-        return [
-            *([self.delay] if self.delay else ()),
-            *(side.carried for side in (self.before, self.after) if side.carried),
-            *(self.file.warnings if self.file else ()),
-            *(each if each in new else f"Before: {each}" for each in old),
-            *(f"After: {each}" for each in new if each not in old),
-        ]
 
 
 def as_document(note: Note, with_charts: bool = False) -> Document:
     before, after, comparison = note.before, note.after, note.comparison
-    titles = [each.document.title for each in note.new_amendments]
+    titles = [each.document.title for each in new_amendments(before, after)]
     old, new = comparison.pair.before.output, comparison.pair.after.output
     compared = new.name if old.name == new.name else f"{old.name} before, {new.name} after"
     facts = [("Before", before.described), ("After", after.described), *_members(note)]
@@ -139,8 +90,7 @@ def _lead(note: Note) -> str:
         )
     if errors := comparison.count(Effect.ERROR):
         sentences.append(f"{counted(errors, 'row')} could not be compared.")
-    if note.delay:
-        sentences.append(note.delay)
+    sentences += note.remarks
     if note.grid and note.grid.varying:
         sentences.append("These members are a grid of invented cases, so the totals estimate no plan's cost.")
     if note.examples and (failed := len(note.examples.own_failures)):
@@ -255,55 +205,9 @@ def examples_section(report: ExampleReport) -> Section:
         paragraphs.append(f"{listed(report.unreadable)} could not be read. `statuary check` says why.")
     rows = []
     for each in sorted(report.changed, key=lambda each: (each.holds, not each.published)):
-        (before, _, _), (after, _, why) = (text.partition(": ") for text in (each.before, each.after))
+        (before, _), (after, why) = each.before, each.after
         source = f"{each.file} expects {each.expected}{', as published' if each.published else ''}."
         remark = f"{source} Now: {why}" if why else source
         rows.append([each.example, before, after, "holds" if each.holds else "fails", remark])
     table = Table(("Example", "Before", "After", "Result", "Detail"), rows, has_remarks=True)
     return Section("Examples", paragraphs, tables=[table] if rows else [])
-
-
-def as_json(note: Note) -> dict[str, Any]:
-    comparison, examples = note.comparison, note.examples
-    count = comparison.count
-    total_before, total_after, _ = comparison.totals()
-    return {
-        "before": {"rule": note.before.rule.id, "fingerprint": note.before.rule.fingerprint},
-        "after": {"rule": note.after.rule.id, "fingerprint": note.after.rule.fingerprint},
-        "output": comparison.pair.output.name,
-        "rows": count(),
-        "higher": count(Effect.HIGHER),
-        "lower": count(Effect.LOWER),
-        "unchanged": count(*_UNCHANGED),
-        "newly_eligible": count(Effect.NEWLY_ELIGIBLE),
-        "newly_ineligible": count(Effect.NEWLY_INELIGIBLE),
-        "errors": count(Effect.ERROR),
-        "still_ineligible": count(Effect.STILL_INELIGIBLE),
-        "total_before": total_before,
-        "total_after": total_after,
-        "like_for_like_change": comparison.totals(*LIKE_FOR_LIKE)[2],
-        "changes": [_keys(each, "file", "clause", "before", "after") for each in note.redlines],
-        "most_affected": [
-            _keys(each, "row", "before", "after")
-            | {"step": each.differences[0].step if each.differences else None, "reason": each.reason or None}
-            for each in comparison.most_affected
-        ],
-        "cliffs": [_cliff_json(each) for each in note.cliffs],
-        "examples": [_keys(each, "file", "example", "before", "after", "holds") for each in examples.changed]
-        if examples
-        else [],
-        "failures": comparison.failures
-        + [each.report for each in (examples.own_failures if examples else ())],
-        "warnings": note.warnings,
-    }
-
-
-def _keys(record: object, *names: str) -> dict[str, Any]:
-    return {name: getattr(record, name) for name in names}
-
-
-def _cliff_json(cliff: Cliff) -> dict[str, Any]:
-    ends = [json_value(to_python(cliff.input.type, each)) for each in (cliff.low, cliff.high)]
-    return {"input": cliff.input.name, "between": ends} | _keys(
-        cliff, "kind", "before", "after", "found", "places"
-    )

@@ -7,13 +7,14 @@ from typing import Any
 import numpy as np
 
 from statuary.drafting.comparison import Compared, Effect
+from statuary.drafting.note import Note
 from statuary.drafting.pairing import cell
 from statuary.drafting.redline import INSERTED, KEPT, STRUCK, Redline
 from statuary.errors import StatuaryError
 from statuary.files import limits
 from statuary.files.xlsx_output import NUMBER_FORMATS, Workbook, column_width, new_workbook
 from statuary.reports.document import Cell, Table
-from statuary.reports.note import EFFECTS, Note, as_document
+from statuary.reports.note import EFFECTS, as_document
 from statuary.reports.summary_table import Figure
 from statuary.values.columns import Column
 from statuary.values.kinds import ORDERED, Type

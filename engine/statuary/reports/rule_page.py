@@ -11,13 +11,13 @@ from statuary.drafting.examples import found, run_examples
 from statuary.drafting.states import Side
 from statuary.errors import listed
 from statuary.golden.examples import Outcome
-from statuary.graph.nodes import Input
+from statuary.graph.graph import Input
 from statuary.language import syntax
 from statuary.language.source import Span
-from statuary.law.in_force import Law, Timeline
-from statuary.law.library import Library
+from statuary.law.in_force import Law
 from statuary.law.registers import Citation, Register
 from statuary.law.text import Provision
+from statuary.law.timeline import Timeline
 from statuary.law.versions import describe_days
 from statuary.reports.document import Table
 from statuary.values.showing import show
@@ -61,14 +61,12 @@ def write_rule_page(side: Side, path: Path) -> None:
     rule, own = side.rule, side.timeline
     used = list({each.id: each.timeline for each in _used_by(Instance(side.law, own))}.values())
     assumed = [
-        (", ".join(_files_saying(reason, [own, *used])), name, reason)
-        for name, reason in rule._single.program.bits
+        (", ".join(_files_saying(reason, [own, *used])), name, reason) for name, reason in rule.program.bits
     ]
     readings = [
-        (each.name, each.chosen, listed(each.choices, "or"), each.help) for each in rule._graph.readings
+        (each.name, each.chosen, listed(each.choices, "or"), each.help) for each in rule.graph.readings
     ]
-    library = Library(side.state.library)
-    amendments = [library.open(each.path) for each in side.law.amendments]
+    library, amendments = side.law.library, side.law.amendments
     registers: list[Register] = [each.register for each in own.statutes]
     page = render(
         "rule.html",
@@ -95,7 +93,7 @@ def write_rule_page(side: Side, path: Path) -> None:
         versions=list(_versions(side)),
         readings=Table(("Reading", "Chosen", "Choices", "What the law leaves open"), readings),
         assumed=Table(("File", "Value", "Why it is assumed"), sorted(assumed)),
-        examples=examples_table(run_examples(library, library.open(own.file.path), amendments)),
+        examples=examples_table(run_examples(library, own.file, amendments)),
     )
     path.write_text(page, encoding="utf-8", errors="replace")
 
@@ -228,7 +226,7 @@ def examples_table(outcomes: Sequence[Outcome]) -> Table:
             rows.append([*about, "", "", "cannot be run", "", "fails"])
         for each in outcome.findings:
             is_value = each.expectation.kind == "value"
-            ours = found(each) if is_value or not each.passed else "as expected"
+            ours = str(found(each)) if is_value or not each.passed else "as expected"
             expected = each.expectation.span.one_line.partition(f"{each.subject} = ")[2] if is_value else ""
             rows.append(
                 [

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from statuary.errors import StatuaryError
 from statuary.files.members import Block, MemberFile
-from statuary.files.results import Facts, priced_blocks, provenance
+from statuary.files.results import priced_blocks, provenance
 from statuary.files.tally import Tally, rows
 from statuary.reports.charts import Series
 from statuary.reports.summary_fields import Field, Fields, Group, Grouping
@@ -62,7 +62,7 @@ class Statistic(NamedTuple):
     value: Callable[[Sums, Sums], float | None]  # from a group's sums and those of the group around it
 
 
-def summarise(rule: "Rule", members: MemberFile, request: Request, law: Facts = ()) -> Summary:
+def summarise(rule: "Rule", members: MemberFile, request: Request) -> Summary:
     fields, tally = Fields(rule, members), Tally()
     conditions = [fields.condition(text) for text in request.where]
     covered = 0
@@ -79,7 +79,7 @@ def summarise(rule: "Rule", members: MemberFile, request: Request, law: Facts = 
     table = (_listing if request.list_rows else _grouped)(rule, fields, request, chosen_rows())
     scope = f"Covers {rows(covered).replace(' ', ' priced ')}"
     scope += f" where {' and '.join(request.where)}." if request.where else "."
-    return Summary(rule.title, scope, table, tally, provenance(rule, members, tally, law), members.warnings)
+    return Summary(rule.title, scope, table, tally, provenance(rule, members, tally), members.warnings)
 
 
 def _listing(rule: "Rule", fields: Fields, request: Request, blocks: Rows) -> SummaryTable:

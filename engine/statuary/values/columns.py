@@ -154,7 +154,7 @@ def _read_each(type: Type, cells: Sequence[Any], conventions: Conventions) -> Co
         try:
             values.append(read(cell))
         except BadValue as problem:
-            problems[len(values)] = str(problem)
+            problems[len(values)] = problem.args[0]
             values.append(None)
     if type.kind is Kind.CHOICE:
         values = list(map({choice: index for index, choice in enumerate(type.choices)}.get, values))

@@ -4,6 +4,7 @@ import re
 from functools import cache
 from math import isfinite
 
+from statuary.messages import About, Message
 from statuary.values.conventions import BadValue, quoted
 from statuary.values.kinds import Kind
 
@@ -38,9 +39,8 @@ def number_from_text(kind: Kind, text: str, decimal_comma: bool) -> float:
             raise not_a_number(kind, text)
         if decimal_comma:
             raise BadValue(f"{quoted(text)} has a decimal point where a decimal comma is expected.")
-        raise BadValue(
-            f"{quoted(text)} has a comma that does not mark thousands. Write decimals with a point."
-        )
+        words = f"{quoted(text)} has a comma that does not mark thousands. Write decimals with a point."
+        raise BadValue(Message.of(words, About.DECIMAL_MARK))
     if kind is Kind.RATE and not has_unit and value >= 1:
         raise BadValue(
             f"{quoted(text)} has no percent sign, so it would mean {sign}{value * 100:,.10g}%. "

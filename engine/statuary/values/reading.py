@@ -11,6 +11,7 @@ from math import inf, isfinite
 from typing import Any
 
 from statuary.errors import listed, suggest
+from statuary.messages import Message
 from statuary.values import dates
 from statuary.values.conventions import DEFAULT, BadValue, Conventions, quoted
 from statuary.values.dates import FIRST_DAY, LAST_DAY
@@ -241,7 +242,10 @@ def _list_reader(read_item: Reader) -> Reader:
             try:
                 values.append(read_item(item))
             except BadValue as problem:
-                raise type(problem)(f"Item {position}: {problem}") from None
+                words, cause = f"Item {position}: {problem}", problem.args[0]
+                raise type(problem)(
+                    Message.of(words, cause.about) if isinstance(cause, Message) else words
+                ) from None
         while values and values[-1] is None:  # a range may be longer than its list
             values.pop()
         if None in values:

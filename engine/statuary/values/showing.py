@@ -1,5 +1,7 @@
 """Values as people read them, and as Python programs receive them."""
 
+import re
+from collections.abc import Iterable
 from datetime import date
 from decimal import ROUND_HALF_UP, Context, Decimal
 from typing import Any
@@ -7,6 +9,7 @@ from typing import Any
 from statuary.values.kinds import OPAQUE, Kind, Type
 
 _WIDE_ENOUGH_FOR_ANY_FLOAT = Context(prec=400, rounding=ROUND_HALF_UP)
+PLURAL_UNIT = re.compile(r"( (?:year|month|week|day|hour|point|payment|time))s\b")
 
 
 def _fixed(value: float, places: int) -> str:
@@ -38,6 +41,19 @@ def show(value_type: Type, value: Any) -> str:
     if kind is Kind.LIST and value_type.item:
         return "; ".join(show(value_type.item, item) for item in value)
     return f"({kind})" if kind in OPAQUE else str(value)
+
+
+def worded(parts: Iterable[str | tuple[Type, Any]]) -> str:
+    """Words with values among them. A unit that follows a 1 is made singular: "1 year"."""
+    said: list[str] = []
+    shown = ""
+    for part in parts:
+        if isinstance(part, str):
+            unit = PLURAL_UNIT.match(part) if shown == "1" else None
+            said.append(unit[1] + part[unit.end() :] if unit else part)
+        else:
+            said.append(shown := show(*part))
+    return "".join(said)
 
 
 def to_python(value_type: Type, value: Any) -> Any:

@@ -4,9 +4,8 @@ from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 from statuary.errors import StatuaryError
-from statuary.evaluate.results import OK
 from statuary.golden.examples import examples_of
-from statuary.graph.nodes import Output
+from statuary.graph.graph import OK, Output
 from statuary.language import syntax
 from statuary.law.library import Library, RuleFile
 from statuary.rule import Rule, load
@@ -100,12 +99,13 @@ def _checks(rule: Rule, example: syntax.Example) -> Iterator[Check]:
     for each in example.expectations:
         if each.kind == "ineligible":
             yield Check(None)
-        elif isinstance(each.subject, syntax.Name) and each.subject.text in outputs and each.figure:
-            figure = each.figure
-            expected = (
-                figure.text if isinstance(figure, syntax.Name) else to_python(figure.type, figure.value)
-            )
-            yield Check(outputs[each.subject.text], expected, each.tolerance)
+        elif isinstance(each.subject, syntax.Name) and each.subject.text in outputs:
+            output, figure = outputs[each.subject.text], each.figure
+            if isinstance(figure, syntax.Literal):
+                share = each.share and each.share * abs(figure.value)
+                yield Check(output, to_python(figure.type, figure.value), each.tolerance + share)
+            elif isinstance(figure, syntax.Name) and figure.text in output.type.choices:
+                yield Check(output, figure.text)
 
 
 def has_an_answer(sample: Sample) -> bool:

@@ -7,7 +7,7 @@ from openpyxl import Workbook
 from openpyxl.worksheet.datavalidation import DataValidation
 from openpyxl.worksheet.hyperlink import Hyperlink
 
-from statuary.graph.nodes import Input
+from statuary.graph.graph import Input
 from statuary.rule import Rule
 from statuary.values.kinds import Kind
 from statuary_excel.add_in import self_check, styles

@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from statuary.functions.arithmetic import SLACK
-from statuary.graph.nodes import Node
+from statuary.graph.nodes import Call
 from statuary.graph.ranges import Range
 from statuary_excel.formulas.terms import NO_VALUE, YES, Term, all_of, call, choose, term_of
 
@@ -19,7 +19,7 @@ class Inexpressible(Exception):
 class Site(NamedTuple):
     """One call of a built-in."""
 
-    node: Node
+    node: Call
     data: "Data"
     ranges: Mapping[Term, Range]  # of its arguments
     possible: Callable[[int], list[Any]]  # every value of an argument that can have only a few, by position

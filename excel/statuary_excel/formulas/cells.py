@@ -6,6 +6,7 @@ from collections.abc import Callable
 from datetime import date
 from typing import Any
 
+from statuary.graph.nodes import Call, Step
 from statuary.graph.unrolling import refusal
 from statuary.values.kinds import Kind
 from statuary_excel.formulas.model import Model
@@ -71,7 +72,7 @@ class Cells:
         if term.op == CELL:
             return term.data
         node = model.lowering.origins.get(term)
-        wording = node.span.one_line if node and node.span else ""
+        wording = node.span.one_line if isinstance(node, Call | Step) and node.span else ""
         return Label("part", node.type.kind if node else Kind.NUMBER, formula=wording)
 
     def body(self, cell: Term) -> Term:

@@ -4,7 +4,9 @@ from collections.abc import Callable
 from itertools import product
 from math import inf, log10
 
-from statuary.functions.arithmetic import COMPARING_SHARE, ROUNDING_SHARE, SLACK
+from statuary.functions.arithmetic import SHARE, SLACK
+from statuary.graph.exact import LARGE, LARGE_PARTS, LARGEST, SMALL_PARTS
+from statuary.graph.folding import applied
 from statuary.values.kinds import Kind
 from statuary_excel.formulas import calendar_forms, life_forms, table_forms
 from statuary_excel.formulas.arguments import Form, Inexpressible, Site, only_if
@@ -30,7 +32,7 @@ from statuary_excel.formulas.terms import (
 
 _SIGNS = ("<", "<=", ">", ">=", "=")
 _MOST_CHOSEN = 25  # LibreOffice's CHOOSE takes few more
-_SMALL = 1e4  # below this, the part of the slack that grows with a value is a tenth of the rest
+_SMALL = 1e5  # below this, the part of the slack that grows with a value is a tenth of the rest
 
 
 def _operator(sign: str) -> Form:
@@ -41,10 +43,22 @@ def _function(name: str) -> Form:
     return lambda site, *arguments: call(name, *arguments)
 
 
+def _slack_of(site: Site, value: Term, position: int) -> Term:
+    is_small = site.lies(value, -_SMALL, _SMALL) or site.node.arguments[position].type.kind is Kind.YEARS
+    return term_of(SLACK) if is_small else SLACK + SHARE * call("ABS", value)
+
+
+def restored(value: Term, size: Term, kind: Kind) -> Term:
+    """`exact.restored`, within a narrower band, as a sheet cannot redo its arithmetic in decimals."""
+    value, size = part("as worked out", value, kind), part("size of the amounts", size)
+    places = choose(size < LARGE, log10(SMALL_PARTS), log10(LARGE_PARTS))
+    near = part("nearest short decimal", call("ROUND", value, places), kind)
+    return choose(all_of([call("ABS", value - near) <= SHARE / 2 * size, size < LARGEST]), near, value)
+
+
 def _comparison(sign: str) -> Form:
     def form(site: Site, left: Term, right: Term) -> Term:
-        is_small = site.lies(right, -_SMALL, _SMALL) or site.node.arguments[1].type.kind is Kind.YEARS
-        slack = term_of(SLACK) if is_small else SLACK + COMPARING_SHARE * call("ABS", right)
+        slack = _slack_of(site, right, 1)
         if sign == "=":
             return call("ABS", left - right) <= slack
         return operate(sign, left, right - slack if sign in ("<", ">=") else right + slack)
@@ -81,7 +95,7 @@ def _rounding(whole: Callable[[Term], Term], nearest: bool = False) -> Form:
         places = round(-log10(size))
         if nearest and size == 10.0**-places:
             nudge = call("SIGN", value) * float(f"{SLACK * size:.15g}")
-            return call("ROUND", value + nudge + value * ROUNDING_SHARE, places)
+            return call("ROUND", value + nudge + value * SHARE, places)
         parts = round(1 / size)
         if size < 1 and abs(parts * size - 1) < SLACK:
             return call("SIGN", value) * whole(call("ABS", value) * parts) / parts
@@ -91,7 +105,7 @@ def _rounding(whole: Callable[[Term], Term], nearest: bool = False) -> Form:
 
 
 def _slack(units: Term) -> Term:
-    return SLACK + ROUNDING_SHARE * units
+    return SLACK + SHARE * units
 
 
 def _adjustment(site: Site, *arguments: Term) -> Term:
@@ -99,10 +113,9 @@ def _adjustment(site: Site, *arguments: Term) -> Term:
     options = [site.possible(at) for at in range(len(arguments))]
     cases = []
     for combination in product(*options):
-        try:
-            number = site.data.number(site.node.data.one(*combination))
-        except ValueError:
+        if (table := applied(site.node.function, combination)) is None:
             continue
+        number = site.data.number(table)
         tests = (
             equal(argument, value if isinstance(value, float) else site.data.number(value))
             for argument, value in zip(arguments, combination, strict=True)
@@ -152,8 +165,8 @@ FORMS: dict[str, Form] = {
     "round": _rounding(lambda units: whole_part(units + 0.5 + _slack(units)), nearest=True),
     "round_up": _rounding(lambda units: -whole_part(_slack(units) - units)),
     "round_down": _rounding(lambda units: whole_part(units + _slack(units))),
-    "floor": lambda site, value: whole_part(value + SLACK),
-    "ceiling": lambda site, value: -whole_part(SLACK - value),
+    "floor": lambda site, value: whole_part(value + _slack_of(site, value, 0)),
+    "ceiling": lambda site, value: -whole_part(_slack_of(site, value, 0) - value),
     "abs": _function("ABS"),
     "exp": _function("EXP"),
     "ln": _function("LN"),
@@ -164,7 +177,7 @@ FORMS: dict[str, Form] = {
     **dict.fromkeys(
         ("makeham", "setback", "scaled", "blend", "splice", "projected", "generational"), _adjustment
     ),
-    # `unroll` turns these three into the four after them.
+    # `unrolled` turns these three into the four after them.
     **dict.fromkeys(("length", "item", "keys"), _written_out),
     "after all": _after_all,
     "pick": _pick,

@@ -1,18 +1,23 @@
 """Turns each node that a case can reach into a term."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from datetime import date
 from itertools import product
 from math import prod
-from typing import Any
+from typing import Any, assert_never
 
-from statuary.graph.nodes import Graph, Message, Node, Op
+from statuary import limits
+from statuary.graph import nodes
+from statuary.graph.folding import applied
+from statuary.graph.graph import Graph
+from statuary.graph.nodes import Call, If, Node, Step, Wording
 from statuary.graph.ranges import Ranges
 from statuary.values.kinds import OPAQUE, Kind
-from statuary_excel.formulas.arguments import Inexpressible, Site
+from statuary.values.showing import PLURAL_UNIT
+from statuary_excel.formulas.arguments import Inexpressible, Site, only_if
 from statuary_excel.formulas.data import Data
-from statuary_excel.formulas.forms import FORMS
+from statuary_excel.formulas.forms import FORMS, restored
 from statuary_excel.formulas.situations import Pieces, Situations, gather
 from statuary_excel.formulas.steps import Steps, describe_tables
 from statuary_excel.formulas.terms import (
@@ -25,6 +30,7 @@ from statuary_excel.formulas.terms import (
     NOTHING,
     REFUSED,
     YES,
+    Operand,
     Term,
     all_of,
     any_of,
@@ -34,6 +40,7 @@ from statuary_excel.formulas.terms import (
     filled,
     if_error,
     make,
+    part,
     term_of,
     text_of,
 )
@@ -49,14 +56,14 @@ class Lowering:
         self.nodes = [node for node in situations.nodes if reach[node]]
         self.data = Data()
         self.origins: dict[Term, Node] = {}  # to label a term that gets a cell only for its length
-        self._ranges = Ranges(graph.inputs)
+        self._ranges = Ranges()
         self._pieces: dict[Node, Pieces] = {}
         self._terms: dict[Node, Term] = {}
         self._possible: dict[Node, list[Any]] = {}
         describe_tables(self.nodes, situations, reach, self.data)
         # The tables that are used are numbered before those that they are only made from.
         for node in self.nodes:
-            for each in node.arguments if node.op is Op.CALL and node.type.kind not in OPAQUE else ():
+            for each in node.arguments if isinstance(node, Call) and node.type.kind not in OPAQUE else ():
                 for table in (
                     gather({}, situations.known[each], reach[node]) if each.type.kind in OPAQUE else ()
                 ):
@@ -76,41 +83,53 @@ class Lowering:
 
     def _lowered(self, node: Node) -> Pieces:
         where = self.reach[node]
-        if node.op is Op.ASSUMED:
-            self.steps.assume(node.data, where)
-        is_fixed_table = node.type.kind in OPAQUE and (node.op is Op.CALL or node.is_constant)
+        if isinstance(node, nodes.Assumed):
+            self.steps.assume(node.assumption, where)
+        is_fixed_table = node.type.kind in OPAQUE and (isinstance(node, Call) or node.is_constant)
         if is_fixed_table and self.is_settled(node, where):
             return self._fixed(node)
-        match node.op:
-            case Op.STEP if node.data.kind != "reading":
-                pieces = gather({}, self._pieces[node.arguments[0]], where)
+        match node:
+            case Step() if node.role != "reading":
+                pieces = gather({}, self._pieces[node.value], where)
                 return {self.steps.add(node, pieces, self._wording(node)): where}
-            case Op.STEP | Op.AS | Op.ASSUMED:
-                return gather({}, self._pieces[node.arguments[0]], where)
-            case Op.IF:
+            case nodes.Exact(size=size) if size:
+                return {restored(self.term(node.value), self.term(size), node.type.kind): where}
+            case Step() | nodes.As() | nodes.Assumed() | nodes.Exact():
+                return gather({}, self._pieces[node.value], where)
+            case If():
                 return self._choice(node)
-            case Op.CALL:
+            case Call():
                 return self._call(node)
-            case Op.CONSTANT:
-                return {self._constant(node.type.kind, node.data): where}
-            case Op.INPUT:
-                return {input_value(node.data, node.type.kind): where}
-            case Op.GIVEN:
-                return {filled(make(INPUT, data=node.data)): where}
-        return {NO_VALUE: where}
+            case nodes.Constant():
+                return {self._constant(node.type.kind, node.value): where}
+            case nodes.InputValue():
+                return {input_value(node.name, node.type.kind): where}
+            case nodes.Given():
+                return {filled(make(INPUT, data=node.name)): where}
+            case nodes.Text():
+                text = part(
+                    "text", call("&", NOTHING, self.say(node.wording, lambda value: value)), Kind.TEXT
+                )
+                return {only_if(call("LEN", text) <= limits.TEXT_LENGTH, text): where}
+            case nodes.Fail():
+                return {NO_VALUE: where}
+            case nodes.ListOf() | nodes.Variable() | nodes.Loop() | nodes.Final() | nodes.Series():
+                raise ValueError("a loop or a list was not written out")
+            case _:
+                assert_never(node)
 
-    def _wording(self, step: Node) -> str:
+    def _wording(self, step: Step) -> str:
         """A step's formula or, if it goes by cases and only one can be reached, that case."""
-        formula, node = step.data.formula, step.arguments[0]
+        formula, node = step.formula, step.value
         if not formula.startswith("by "):
             return formula
-        while node.op is Op.IF:
-            answers = gather({}, self.situations.known[node.arguments[0]], self.reach[step])
-            if len(answers) != 1 or not self.is_settled(node.arguments[0], self.reach[step]):
+        while isinstance(node, If):
+            answers = gather({}, self.situations.known[node.test], self.reach[step])
+            if len(answers) != 1 or not self.is_settled(node.test, self.reach[step]):
                 break
-            node = node.arguments[1 if True in answers else 2]
-        if node.op is Op.AS and node.data:
-            return node.data
+            node = node.then if True in answers else node.otherwise
+        if isinstance(node, nodes.As) and node.case:
+            return node.case
         if len(formula) > _LONGEST_CASES:
             return f"It goes by {formula.split()[1]}, in too many cases to list here."
         return re.sub(r"(?<!by date) (?=from \d{4}-\d+-\d+:)", "; ", formula)
@@ -128,22 +147,22 @@ class Lowering:
             gather(pieces, {self._constant(node.type.kind, value): where}, where)
         return pieces
 
-    def _choice(self, node: Node) -> Pieces:
-        test, then, otherwise = node.arguments
+    def _choice(self, node: If) -> Pieces:
+        test, then, otherwise = node.operands
         where = self.reach[node]
         if not self.is_settled(test, where):
-            return {both_ways(*map(self.term, node.arguments)): where}
+            return {both_ways(*map(self.term, node.operands)): where}
         pieces = gather({}, self._pieces.get(then, {}), where & self.situations.surely(test, True))
         return gather(pieces, self._pieces.get(otherwise, {}), where & self.situations.surely(test, False))
 
-    def _call(self, node: Node) -> Pieces:
+    def _call(self, node: Call) -> Pieces:
         arguments = [self.term(each) for each in node.arguments]
         ranges = {term: self._ranges.of(each) for term, each in zip(arguments, node.arguments, strict=True)}
         site = Site(node, self.data, ranges, lambda position: self._values(node.arguments[position]))
         try:
-            if node.data.name not in FORMS:
-                raise Inexpressible(f"{node.data.name} has no spreadsheet form")
-            return {FORMS[node.data.name](site, *arguments): self.reach[node]}
+            if node.function.name not in FORMS:
+                raise Inexpressible(f"{node.function.name} has no spreadsheet form")
+            return {FORMS[node.function.name](site, *arguments): self.reach[node]}
         except Inexpressible as reason:
             if self.is_settled(node, self.reach[node]):
                 return self._fixed(node)
@@ -157,28 +176,38 @@ class Lowering:
     def _find_values(self, node: Node) -> list[Any]:
         if self.is_settled(node, self.reach[node]):
             return list(gather({}, self.situations.known[node], self.reach[node]))
-        if node.op is Op.FAIL:
-            return []
-        if node.op in (Op.IF, Op.STEP, Op.AS, Op.ASSUMED):
-            return [value for each in node.arguments[node.op is Op.IF :] for value in self._values(each)]
-        options = [self._values(each) for each in node.arguments]
-        if node.op is not Op.CALL or prod(map(len, options)) > _MOST_POSSIBLE:
-            raise Inexpressible("its table is adjusted by a value that differs from case to case")
-        values = []
-        for combination in product(*options):
-            try:
-                values.append(node.data.one(*combination))
-            except (ValueError, ArithmeticError):
-                continue
-        return values
+        match node:
+            case nodes.Fail():
+                return []
+            case If():
+                return [*self._values(node.then), *self._values(node.otherwise)]
+            case nodes.Wrapper() | nodes.Exact():
+                return self._values(node.value)
+            case Call() if prod(len(self._values(each)) for each in node.arguments) <= _MOST_POSSIBLE:
+                values = (
+                    applied(node.function, each) for each in product(*map(self._values, node.arguments))
+                )
+                return [each for each in values if each is not None]
+        raise Inexpressible("its table is adjusted by a value that differs from case to case")
 
-    def say(self, message: Message) -> Term:
-        return text_of(
-            each
-            if isinstance(each, str)
-            else if_error(shown(each.type.kind, self.term(each)), "an unknown value")
-            for each in message
-        )
+    def say(
+        self,
+        wording: Wording,
+        guarded: Callable[[Term], Term] = lambda value: if_error(value, "an unknown value"),
+    ) -> Term:
+        """`worded`, as a formula."""
+        said: list[Operand] = []
+        count = None
+        for each in wording:
+            if not isinstance(each, str):
+                value = shown(each.type.kind, self.term(each))
+                said.append(guarded(value))
+                count = value if each.type.kind in (Kind.YEARS, Kind.NUMBER) else None
+            elif count and (unit := PLURAL_UNIT.match(each)):
+                said += [unit[1], if_error(choose(equal(count, 1), "", "s"), "s"), each[unit.end() :]]
+            else:
+                said.append(each)
+        return text_of(said)
 
 
 def input_value(name: str, kind: Kind) -> Term:

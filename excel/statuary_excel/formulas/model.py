@@ -4,9 +4,10 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from statuary.errors import listed
-from statuary.evaluate.results import ERROR, INELIGIBLE, OK
-from statuary.graph.nodes import Condition, Graph, Input, Node, Op, Output, Stage, quoted_nodes, walk
+from statuary.graph.graph import ERROR, GATES, INELIGIBLE, OK, Condition, Graph, Input, Output, Stage
+from statuary.graph.nodes import Assumed, Call, Exact, Fail, Node, quoted, walk
 from statuary.graph.unrolling import MOST_ITEMS, refusal, unrolled
+from statuary.messages import ASSUMED_OPENING
 from statuary.values.dates import FIRST_SERIAL
 from statuary.values.kinds import NUMERIC, Kind
 from statuary_excel.formulas.forms import REFUSED_FUNCTIONS, typed_item, typed_length
@@ -54,6 +55,19 @@ _WANTED = {
     Kind.TEXT: "text",
     Kind.LIST: f"a list of at most {MOST_ITEMS} items with semicolons between them",
 }
+_TOLD = {
+    Stage.INPUT: "Inputs to correct",
+    Stage.CHECK: "Checks that failed",
+    Stage.STANDING: "Warnings about the law",
+    Stage.REQUIRE: "Requirements not met",
+    Stage.WARN: "Warnings of the rule",
+}
+_PASSED = {
+    Stage.INPUT: "The inputs can be read",
+    Stage.CHECK: "The inputs pass the checks",
+    Stage.STANDING: "The law that governs is known",
+    Stage.REQUIRE: "The case is sound and eligible",
+}
 
 
 class Model(NamedTuple):
@@ -83,40 +97,42 @@ def model_of(written: Graph, unanswered: Term = NOTHING) -> Model:
     situations = Situations(graph)
     open_to, live = _open_situations(graph, situations)
     tests = [(each.fires, open_to[each.stage]) for each in graph.conditions]
-    figures = [(each.present, live) for each in graph.outputs] + [(graph.version, open_to[Stage.REQUIRE])]
+    figures = [(each.present, live) for each in graph.outputs] + [(graph.version, open_to[Stage.STANDING])]
     figures += [(each.node, live & ~situations.surely(each.present, False)) for each in graph.outputs]
-    quoted = [
+    said = [
         (node, open_to[each.stage] & ~situations.surely(each.fires, False))
         for each in graph.conditions
-        for node in quoted_nodes(each.message)
+        for node in quoted(each.wording)
     ]
-    lowering = Lowering(graph, situations, situations.reach([*tests, *figures, *quoted]))
+    lowering = Lowering(graph, situations, situations.reach([*tests, *figures, *said]))
     lowering.steps.finish(live)
     judge = _Judge(graph, lowering, open_to)
 
-    bad_input = _check("Inputs to correct", _joined(map(judge.input, graph.inputs)))
-    is_read = _check("The inputs can be read", negate(filled(bad_input)), Kind.YES_NO)
-    failed, unchecked = judge.stage(Stage.CHECK, is_read, "Checks that failed")
-    is_sound = all_of([is_read, negate(filled(failed)), negate(unchecked)])
-    is_sound = _check("The inputs pass the checks", is_sound, Kind.YES_NO)
-    barred, unjudged = judge.stage(Stage.REQUIRE, is_sound, "Requirements not met")
-    passed = all_of([is_sound, negate(filled(barred)), negate(unjudged)])
-    passed = _check("The case is sound and eligible", passed, Kind.YES_NO)
-    warned, unwarned = judge.stage(Stage.WARN, is_sound, "Warnings of the rule", passed)
-
     version = lowering.term(graph.version)
+    passed, opens, told = YES, {}, {}
+    for stage, stops_as in GATES.items():
+        opens[stage] = passed
+        told[stage], unjudged = judge.stage(stage, passed)
+        stopped = filled(told[stage]) if stops_as else is_error(version)
+        passed = _check(_PASSED[stage], all_of([passed, negate(stopped), negate(unjudged)]), Kind.YES_NO)
+    told[Stage.WARN], unwarned = judge.stage(Stage.WARN, passed)
+
     values = [(each, lowering.term(each.present), lowering.term(each.node)) for each in graph.outputs]
-    _withhold(values[0][2], passed)
+    headline = graph.outputs[0].node
+    _withhold(lowering.term(headline.value if isinstance(headline, Exact) else headline), passed)
     faults = [if_error(choose(present, is_error(value), NO), YES) for _, present, value in values]
-    answered = all_of([passed, negate(any_of([*faults, unwarned, is_error(version)]))])
+    answered = all_of([passed, negate(any_of([*faults, unwarned]))])
     answered = _check("Every result has a value", answered, Kind.YES_NO)
-    status = _check("status", ladder([(answered, OK), (filled(barred), INELIGIBLE)], ERROR))
+    status = _check("status", ladder([(answered, OK), (filled(told[Stage.REQUIRE]), INELIGIBLE)], ERROR))
 
     roots = [*tests, *figures]
-    reasons = [(filled(each), each) for each in (bad_input, failed, barred) if each is not NOTHING]
+    reasons = [
+        (filled(told[each]), told[each]) for each in GATES if GATES[each] and told[each] is not NOTHING
+    ]
     fault = choose(answered, NOTHING, judge.fault(roots, open_to[Stage.CHECK]))
     message = ladder(reasons, fault)
-    warnings = _joined([warned, choose(answered, judge.assumed(roots, live), NOTHING)])
+    assumed = choose(answered, judge.assumed(roots, live), NOTHING)
+    warnings = _joined([told[Stage.STANDING], told[Stage.WARN], assumed])
     model = Model(
         graph,
         lowering,
@@ -133,7 +149,7 @@ def model_of(written: Graph, unanswered: Term = NOTHING) -> Model:
         status,
         _check("message", message),
         _check("warnings", choose(equal(status, ERROR), NOTHING, warnings)),
-        _check("version", choose(is_sound, if_error(version, NOTHING), NOTHING)),
+        _check("version", choose(opens[Stage.STANDING], if_error(version, NOTHING), NOTHING)),
     )
     for term in in_order(model.roots()):
         if term.op == REFUSED:
@@ -146,22 +162,22 @@ def _refuse_early(graph: Graph) -> None:
     if not graph.outputs:
         raise refusal(title, "it has no output")
     for node in walk(graph.roots()):
-        if node.op is Op.CALL and node.data.name in REFUSED_FUNCTIONS:
-            raise refusal(node.span or title, REFUSED_FUNCTIONS[node.data.name])
+        if isinstance(node, Call) and node.function.name in REFUSED_FUNCTIONS:
+            raise refusal(node.span or title, REFUSED_FUNCTIONS[node.function.name])
         choices = node.type.choices
         if len({each.casefold() for each in choices}) < len(choices):
-            raise refusal(node.span or title, f"a spreadsheet cannot tell {listed(choices)} apart")
+            raise refusal(title, f"a spreadsheet cannot tell {listed(choices)} apart")
 
 
 def _open_situations(graph: Graph, situations: Situations) -> tuple[dict[Stage, int], int]:
     """The situations that can come as far as each stage, and those that can have an answer."""
     open_to, live = {}, situations.all
-    for stage in (Stage.INPUT, Stage.CHECK, Stage.REQUIRE):
+    for stage, stops_as in GATES.items():
         open_to[stage] = live
         for each in graph.conditions:
-            if each.stage is stage:
+            if each.stage is stage and stops_as:
                 live &= ~situations.surely(each.fires, True)
-    return open_to | {Stage.WARN: open_to[Stage.REQUIRE]}, live
+    return open_to | {Stage.WARN: live}, live
 
 
 def _check(name: str, value: Term, kind: Kind = Kind.TEXT, clause: str = "", wording: str = "") -> Term:
@@ -199,11 +215,11 @@ class _Judge:
     def _conditions(self, stage: Stage) -> list[Condition]:
         return [each for each in self._graph.conditions if each.stage is stage and self._may_fire(each)]
 
-    def input(self, wanted: Input) -> Term:
+    def _input(self, wanted: Input) -> Term:
         """What is wrong with one input."""
         lowering, cell = self._lowering, make(INPUT, data=wanted.name)
         cases = [
-            (lowering.term(each.fires), lowering.say(each.message))
+            (lowering.term(each.fires), lowering.say(each.wording))
             for each in self._conditions(Stage.INPUT)
             if each.input == wanted.name
         ]
@@ -214,19 +230,20 @@ class _Judge:
         # A condition can fail only on another input that is unreadable, which is reported for itself.
         return _check(f"Input {wanted.name}", choose(unreadable, problem, if_error(ladder(cases, ""), "")))
 
-    def stage(self, stage: Stage, gate: Term, name: str, own_gate: Term | None = None) -> tuple[Term, Term]:
+    def stage(self, stage: Stage, gate: Term) -> tuple[Term, Term]:
         """The messages of the conditions that fire, and whether any could not be judged."""
+        if stage is Stage.INPUT:
+            return _check(_TOLD[stage], _joined(map(self._input, self._graph.inputs))), NO
+        is_warning = not GATES.get(stage)
         cells: list[Term] = []
         merged = self._merged(self._conditions(stage))
-        for condition, fires in self._once_each(merged) if stage is Stage.WARN else merged:
+        for condition, fires in self._once_each(merged) if is_warning else merged:
             clause = listed(each.text for each in condition.citations)
-            message = _cited(self._lowering.say(condition.message), "" if stage is Stage.WARN else clause)
-            # A rule's own warnings are about its figures, and an ineligible member has none.
-            opens = own_gate if own_gate and condition.span else gate
-            wording = "".join(each if isinstance(each, str) else "..." for each in condition.message)
-            value = choose(opens, choose(fires, message, NOTHING), NOTHING)
+            message = _cited(self._lowering.say(condition.wording), "" if is_warning else clause)
+            wording = "".join(each if isinstance(each, str) else "..." for each in condition.wording)
+            value = choose(gate, choose(fires, message, NOTHING), NOTHING)
             cells.append(_check(f"{stage.value.title()} {len(cells) + 1}", value, Kind.TEXT, clause, wording))
-        messages = _check(name, _joined(if_error(each, "") for each in cells)) if cells else NOTHING
+        messages = _check(_TOLD[stage], _joined(if_error(each, "") for each in cells)) if cells else NOTHING
         return messages, any_of(map(is_error, cells))
 
     def _merged(self, conditions: Sequence[Condition]) -> list[tuple[Condition, Term]]:
@@ -236,7 +253,7 @@ class _Judge:
         for each in conditions:
             own = {lowering.term(each.fires): self._may_fire(each)}
             for other, pieces in groups:
-                is_same = lowering.say(other.message) is lowering.say(each.message)
+                is_same = lowering.say(other.wording) is lowering.say(each.wording)
                 if is_same and other.citations == each.citations and agree(pieces, own):
                     gather(pieces, own, -1)
                     break
@@ -253,7 +270,7 @@ class _Judge:
         """A file that is used twice warns twice, and the member need hear it only once."""
         found: dict[Term, tuple[Condition, Term]] = {}
         for condition, fires in warnings:
-            said = self._lowering.say(condition.message)
+            said = self._lowering.say(condition.wording)
             found[said] = (condition, any_of([found[said][1], fires]) if said in found else fires)
         return list(found.values())
 
@@ -262,24 +279,25 @@ class _Judge:
         lowering = self._lowering
 
         def failure(node: Node) -> Term | None:
-            if node.op is not Op.FAIL:
+            if not isinstance(node, Fail):
                 return None
-            return _cited(lowering.say(node.data.message), listed(each.text for each in node.data.citations))
+            return _cited(lowering.say(node.wording), listed(each.text for each in node.citations))
 
         causes = [(test, why) for why, test in reached(lowering, roots, live, failure).items()]
         causes += [(if_error(test, NO), term_of(why)) for test, why in lowering.data.limits.items()]
         return ladder(causes, _NO_VALUE)  # type: ignore[arg-type]
 
     def assumed(self, roots: Sequence[tuple[Node, int]], live: int) -> Term:
-        found = reached(self._lowering, roots, live, lambda node: node.op is Op.ASSUMED and node.data.name)
+        found = reached(
+            self._lowering, roots, live, lambda node: isinstance(node, Assumed) and node.assumption.name
+        )
         if not found:
             return NOTHING
         names = _check(
             "Assumed values used",
             text_of(choose(found[name], f", {name}", "") for name in sorted(found, key=str)),
         )
-        opening = "This rests on assumed values, which no source confirms: "
-        return choose(filled(names), text_of([opening, call("MID", names, 3, 9999), "."]), NOTHING)
+        return choose(filled(names), text_of([ASSUMED_OPENING, call("MID", names, 3, 9999), "."]), NOTHING)
 
 
 def _is_readable(wanted: Input) -> Term:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Hashable, Iterable
 
-from statuary.graph.nodes import Node, Op
+from statuary.graph.nodes import Fail, If, Node
 from statuary_excel.formulas.lowering import Lowering
 from statuary_excel.formulas.situations import Pieces, gather
 from statuary_excel.formulas.terms import NO, YES, Term, any_of, choose, if_error
@@ -21,11 +21,11 @@ def reached(
     for node in lowering.nodes:
         where = lowering.reach[node]
         ways: Ways = {name: {YES: where}} if (name := target(node)) else {}
-        if node.op is Op.IF:
-            _add(ways, found.get(node.arguments[0], {}), where)
+        if isinstance(node, If):
+            _add(ways, found.get(node.test, {}), where)
             _add(ways, _through_branches(lowering, node, found), where)
-        elif node.op is not Op.FAIL:
-            for each in node.arguments:
+        elif not isinstance(node, Fail):
+            for each in node.operands:
                 _add(ways, found.get(each, {}), where)
         if ways:
             found[node] = {name: _shortened(lowering, tests, where) for name, tests in ways.items()}
@@ -42,9 +42,8 @@ def _add(ways: Ways, more: Ways, where: int) -> None:
         gather(ways.setdefault(name, {}), tests, where)
 
 
-def _through_branches(lowering: Lowering, node: Node, found: dict[Node, Ways]) -> Ways:
-    test = node.arguments[0]
-    then, otherwise = (found.get(each, {}) for each in node.arguments[1:])
+def _through_branches(lowering: Lowering, node: If, found: dict[Node, Ways]) -> Ways:
+    test, then, otherwise = node.test, found.get(node.then, {}), found.get(node.otherwise, {})
     yes, no = (lowering.situations.surely(test, answer) for answer in (True, False))
     unsettled = lowering.reach[node] & ~yes & ~no
     ways: Ways = {}

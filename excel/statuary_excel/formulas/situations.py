@@ -5,14 +5,17 @@ A situation is one value of each such choice with one span of dates. A set of th
 
 from bisect import bisect_left
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from contextlib import suppress
 from datetime import date
+from functools import reduce
 from itertools import product
-from math import isfinite, prod
+from math import prod
+from operator import and_
 from typing import Any
 
 from statuary.errors import listed
-from statuary.graph.nodes import Graph, Node, Op, unwrapped, walk
+from statuary.graph.folding import applied, known_value
+from statuary.graph.graph import Graph
+from statuary.graph.nodes import Call, Constant, Exact, If, InputValue, Node, Wrapper, unwrapped, walk
 from statuary.language import syntax
 from statuary.values.kinds import Kind
 from statuary_excel.formulas.terms import INPUT, NO, YES, Term, any_of, choose, equal, make
@@ -53,38 +56,42 @@ class Situations:
 
     def _day_tested(self, node: Node) -> int | None:
         """The fixed day with which this node compares the date of the law."""
-        if node.op is Op.CALL and node.data.name.startswith("exactly"):
+        if isinstance(node, Call) and node.function.name.startswith("exactly"):
             left, right = map(unwrapped, node.arguments)
-            if left.op is Op.INPUT and left.data == self.law_date and right.op is Op.CONSTANT:
-                return int(right.data)
+            if isinstance(left, InputValue) and left.name == self.law_date and isinstance(right, Constant):
+                return int(right.value)
         return None
 
     def _values(self, node: Node) -> dict[Any, int]:
         """The node's values in the situations that settle it."""
-        parts = [self.known[each] for each in node.arguments]
+        parts = [self.known[each] for each in node.operands]
         values: dict[Any, int] = {}
-        if node.op is Op.CONSTANT:
-            return {node.data: self.all}
-        if node.op is Op.INPUT:
-            return self._chosen.get(node.data, {})
-        if node.op in (Op.STEP, Op.AS, Op.ASSUMED):
-            return parts[0]
-        if node.op is Op.IF:
-            for answer, branch in ((True, parts[1]), (False, parts[2])):
-                gather(values, branch, parts[0].get(answer, 0))
-        elif day := self._day_tested(node):
-            at = bisect_left(self._starts, day)
-            before, through = (self._first_spans * ((1 << count) - 1) for count in (at, at + 1))
-            for sample, spans in ((day - 1, before), (day, through & ~before), (day + 1, ~through)):
-                gather(values, {node.data.one(sample, day): spans}, self.all)
-        elif node.op is Op.CALL and prod(map(len, parts)) <= _MOST_COMBINATIONS:
-            for combination in product(*(each.items() for each in parts)):
-                where = self.all
-                for _, holds in combination:
-                    where &= holds
-                with suppress(ValueError, ArithmeticError):
-                    value = where and node.data.one(*(value for value, _ in combination))
-                    if not isinstance(value, float) or isfinite(value):
+        match node:
+            case Constant():
+                return {node.value: self.all}
+            case InputValue():
+                return self._chosen.get(node.name, {})
+            case Wrapper():
+                return parts[0]
+            case Exact() if not node.size:
+                return parts[0]
+            case Exact() if (value := known_value(node)) is not None:
+                return {value: self.all}
+            case If():
+                for answer, branch in ((True, node.then), (False, node.otherwise)):
+                    gather(values, self.known[branch], self.surely(node.test, answer))
+            case Call() if day := self._day_tested(node):
+                at = bisect_left(self._starts, day)
+                before, through = (self._first_spans * ((1 << count) - 1) for count in (at, at + 1))
+                for sample, spans in ((day - 1, before), (day, through & ~before), (day + 1, ~through)):
+                    gather(values, {node.function.one(sample, day): spans}, self.all)
+            case Call() if prod(map(len, parts)) <= _MOST_COMBINATIONS:
+                for combination in product(*(each.items() for each in parts)):
+                    where = reduce(and_, (holds for _, holds in combination))
+                    if (
+                        where
+                        and (value := applied(node.function, [each for each, _ in combination])) is not None
+                    ):
                         gather(values, {value: where}, where)
         return values
 
@@ -97,8 +104,8 @@ class Situations:
         for node, where in roots:
             reach[node] |= where
         for node in reversed(self.nodes):
-            for place, each in enumerate(node.arguments):
-                barred = self.surely(node.arguments[0], place == 2) if node.op is Op.IF and place else 0
+            for place, each in enumerate(node.operands):
+                barred = self.surely(node.test, place == 2) if isinstance(node, If) and place else 0
                 reach[each] |= reach[node] & ~barred
         return reach
 

@@ -1,14 +1,28 @@
 """Gives each named step one cell, however many plans and versions define it; sets fixed values apart."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 from itertools import groupby
 from typing import NamedTuple
 
 from statuary.errors import listed
 from statuary.functions.tables import LOOK_UP
-from statuary.graph.nodes import Assumption, Node, Op, Step, unwrapped, walk
+from statuary.graph.nodes import (
+    As,
+    Assumption,
+    Call,
+    Constant,
+    Exact,
+    Given,
+    If,
+    InputValue,
+    Node,
+    Step,
+    Wrapper,
+    unwrapped,
+    walk,
+)
 from statuary.values.kinds import OPAQUE, Kind
 from statuary.values.showing import show
 from statuary_excel.formulas.data import Data, Source, ValueRow, Values
@@ -62,14 +76,14 @@ class Steps:
     def assume(self, assumption: Assumption, where: int) -> None:
         gather(self.assumptions, {assumption: where}, where)
 
-    def add(self, node: Node, pieces: Pieces, wording: str) -> Term:
+    def add(self, node: Step, pieces: Pieces, wording: str) -> Term:
         """The cell for a step. It shares one of the same name unless they could differ for one case."""
-        step: Step = node.data._replace(formula=wording)
+        step = replace(node, formula=wording)
         detail = _detail(step)
         namesakes = self._merged.setdefault((step.name, detail), [])
         merged = next((each for each in namesakes[-8:] if _can_join(each, pieces)), None)
         if merged is None:
-            role = Role.PART if step.kind == "turn" else Role.STEP
+            role = Role.PART if step.role == "turn" else Role.STEP
             merged = _Merged(Term(CELL, (), Label(step.name, node.type.kind, role, detail)))
             namesakes.append(merged)
         merged.cell.arguments = tuple(gather(merged.pieces, pieces, -1))
@@ -158,7 +172,7 @@ class Steps:
 def _tell_apart(merged: _Merged) -> None:
     """Calls that read alike differ in the what-ifs behind their arguments."""
     step, label = merged.definitions[0][0], merged.cell.data
-    behind = (node.data.supposing for node in walk(step.arguments[-1:])[::-1] if node.op is Op.STEP)
+    behind = (node.supposing for node in walk(step.arguments[-1:])[::-1] if isinstance(node, Step))
     if not step.supposing and (supposing := next(behind, "")):
         merged.cell.data = label._replace(detail=f"{label.detail} with {supposing}")
 
@@ -179,31 +193,31 @@ def _clauses(steps: Iterable[Step]) -> str:
 
 def _detail(step: Step) -> str:
     arguments = f"({', '.join(map(_in_words, step.arguments))})" if step.arguments else ""
-    exception = ", by exception" if step.kind == "exception" else ""
+    exception = ", by exception" if step.role == "exception" else ""
     joint = ", " if step.supposing.startswith(("turn ", "item ")) else " with "
     return arguments + exception + (joint + step.supposing if step.supposing else "")
 
 
 def _in_words(node: Node, depth: int = 0) -> str:
-    if node.op is Op.CONSTANT:
-        return show(node.type, node.data) if node.data or node.type.kind is not Kind.DATE else "no date"
-    if node.op is Op.INPUT:
-        return node.data
-    if node.op is Op.STEP:
-        return node.data.name.rpartition(".")[2]
-    if node.op in (Op.AS, Op.ASSUMED):
-        return _in_words(node.arguments[0], depth)
-    if node.op is Op.IF and node.arguments[0].op is Op.GIVEN:
-        return node.arguments[0].data
-    if node.op is Op.CALL and node.data.name in _SIGNS and depth < 4:
-        sign = node.data.name
-        left, right = (_in_words(each, depth + 1) for each in node.arguments)
-        left = f"({left})" if sign in "*/" and " " in left else left
-        right = f"({right})" if sign != "+" and " " in right else right
-        return left if right == "0" and sign in "+-" else f"{left} {sign} {right}"
-    if node.op is Op.IF and depth < 4:  # most often the same step of several plans
-        ways = {_in_words(each, depth + 1) for each in node.arguments[1:] if not each.always_fails} - {"..."}
-        return ways.pop() if len(ways) == 1 else "..."
+    match node:
+        case Constant():
+            return show(node.type, node.value) if node.value or node.type.kind is not Kind.DATE else "no date"
+        case InputValue(name=name) | If(test=Given(name=name)):
+            return name
+        case Step():
+            return node.name.rpartition(".")[2]
+        case Wrapper() | Exact():
+            return _in_words(node.value, depth)
+        case Call() if node.function.name in _SIGNS and depth < 4:
+            sign = node.function.name
+            left, right = (_in_words(each, depth + 1) for each in node.arguments)
+            left = f"({left})" if sign in "*/" and " " in left else left
+            right = f"({right})" if sign != "+" and " " in right else right
+            return left if right == "0" and sign in "+-" else f"{left} {sign} {right}"
+        case If() if depth < 4:  # most often the same step of several plans
+            valued = (each for each in (node.then, node.otherwise) if not each.always_fails)
+            ways = {_in_words(each, depth + 1) for each in valued} - {"..."}
+            return ways.pop() if len(ways) == 1 else "..."
     return "..."
 
 
@@ -212,17 +226,13 @@ def describe_tables(
 ) -> None:
     """Notes for each table the innermost name, formula and clause that the rule gives it."""
     for node in nodes:
-        holder = node
-        if node.op is Op.STEP:
-            inner = unwrapped(node)
-            holder = inner.arguments[0] if inner.op is Op.CALL and inner.data is LOOK_UP else node
-        if holder.type.kind not in OPAQUE or node.op not in (Op.STEP, Op.AS):
+        if not isinstance(node, Step | As):
             continue
-        for table in gather({}, situations.known[holder], reach[node]):
+        inner = unwrapped(node) if isinstance(node, Step) else node
+        holder = inner.arguments[0] if isinstance(inner, Call) and inner.function is LOOK_UP else node
+        for table in gather({}, situations.known[holder], reach[node]) if holder.type.kind in OPAQUE else ():
             source = data.source(table)
-            if node.op is Op.AS:
-                data.sources[table] = source._replace(formula=source.formula or node.data or "")
+            if isinstance(node, As):
+                data.sources[table] = source._replace(formula=source.formula or node.case)
             elif not source.name:
-                step = node.data
-                formula = source.formula or step.formula
-                data.sources[table] = Source(step.name, formula, _clauses([step]))
+                data.sources[table] = Source(node.name, source.formula or node.formula, _clauses([node]))

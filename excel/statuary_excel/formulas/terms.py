@@ -70,6 +70,10 @@ class Term:
         )
 
     @property
+    def operands(self) -> tuple["Term", ...]:  # as `walk` calls them
+        return self.arguments
+
+    @property
     def number(self) -> float | None:
         return self.data if self.op == CONSTANT and type(self.data) is float else None
 

@@ -3,11 +3,9 @@
 from collections.abc import Iterator, Sequence
 from importlib.metadata import version
 
-from statuary.check.applicability import days_with_law
-from statuary.check.instances import ALWAYS
 from statuary.errors import listed
-from statuary.graph.nodes import Graph
-from statuary.law.versions import describe_days
+from statuary.graph.graph import Graph
+from statuary.law.versions import ALWAYS, describe_days
 from statuary_excel.formulas.data import BIRTH_YEARS
 from statuary_excel.formulas.model import Model
 from statuary_excel.sheets.page import SECTION, TEXT, Book
@@ -27,21 +25,21 @@ _TABLE = (
 
 def dates_covered(graph: Graph) -> str:
     """Empty if the rule has no dates of its own."""
-    days = days_with_law(graph.timeline)
+    days = graph.timeline.days_with_law
     return "" if days == [ALWAYS] else listed(map(describe_days, days))
 
 
-def standing(graph: Graph, chosen: Notes) -> str:
+def standing(graph: Graph) -> str:
     """One line for the top of a page."""
     parts = [f"Rule {graph.timeline.file.id} {dates_covered(graph)}".strip()]
-    parts += [f"{label.lower()} {value}" for label, value in chosen]
+    parts += [f"{label.lower()} {value}" for label, value in graph.choices.described]
     return "; ".join([*parts, f"fingerprint {graph.fingerprint}. See the sheet About."])
 
 
-def write_about(book: Book, model: Model, chosen: Notes, is_table: bool) -> None:
+def write_about(book: Book, model: Model, is_table: bool) -> None:
     page = book.page("About", (30, 110))
     page.title("About this workbook", model.graph.timeline.file.document.title)
-    for heading, notes in _sections(model, chosen, is_table):
+    for heading, notes in _sections(model, is_table):
         if notes:
             page.line((heading, ""), (SECTION, SECTION))
             for note in notes:
@@ -50,13 +48,14 @@ def write_about(book: Book, model: Model, chosen: Notes, is_table: bool) -> None
     page.protect()
 
 
-def _sections(model: Model, chosen: Notes, is_table: bool) -> Iterator[tuple[str, Notes]]:
+def _sections(model: Model, is_table: bool) -> Iterator[tuple[str, Notes]]:
     graph, data = model.graph, model.lowering.data
     timeline = graph.timeline
     editions = {each.edition.version.name.text: each.edition for each in timeline.periods if each.edition}
     law = [("Rule", timeline.file.id), ("Dates covered", dates_covered(graph) or _UNDATED)]
     law += [("Version", f"{name}, {each.standing}") for name, each in editions.items()]
-    law += [(label, value) for label, value in chosen if label == "Law as of"]
+    asked = (each for each in graph.choices.described if each[0] != "Amendment")
+    law += [("Version asked for" if label == "Version" else label, value) for label, value in asked]
     law += [("Amendment", f"{each.id}: {each.document.title}") for each in graph.law.amendments]
     law += [("Fingerprint", graph.fingerprint), ("Written by", f"Statuary {version('statuary')}")]
     yield "The law", law

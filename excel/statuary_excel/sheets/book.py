@@ -10,14 +10,15 @@ import xlsxwriter
 from xlsxwriter.exceptions import FileCreateError
 
 from statuary.errors import StatuaryError
-from statuary.evaluate.results import ERROR, OK, Result
+from statuary.evaluate.results import Result
+from statuary.graph.graph import ERROR, OK
 from statuary.rule import Rule
 from statuary.values.reading import read_value
 from statuary_excel.formulas.cells import Cells, Names
 from statuary_excel.formulas.model import Model, model_of
 from statuary_excel.formulas.stored import Calculator, Values
 from statuary_excel.formulas.terms import BLOCK, NO_VALUE, VALUE
-from statuary_excel.sheets.about import Notes, standing, write_about
+from statuary_excel.sheets.about import standing, write_about
 from statuary_excel.sheets.calculator import CalculatorSheets, name_cells
 from statuary_excel.sheets.data_sheets import DataSheets
 from statuary_excel.sheets.entries import entry
@@ -37,27 +38,23 @@ class Answer(NamedTuple):
     warnings: str
 
 
-def write_calculator(rule: Rule, path: Path, inputs: Mapping[str, Any], chosen: Notes = ()) -> Answer:
-    model = model_of(rule._graph)
+def write_calculator(rule: Rule, path: Path, inputs: Mapping[str, Any]) -> Answer:
+    model = model_of(rule.graph)
     cells = Cells(model)
     names = _names(model, cells)
     name_cells(model, cells, names)
     calculator = Calculator(cells)
     values = calculator.values(inputs)
     with _book(path, rule) as book:
-        CalculatorSheets(book, model, cells, names, calculator, values).write(
-            standing(model.graph, chosen), inputs
-        )
+        CalculatorSheets(book, model, cells, names, calculator, values).write(standing(model.graph), inputs)
         DataSheets(book, model.lowering.data, cells, names).write()
-        write_about(book, model, chosen, is_table=False)
+        write_about(book, model, is_table=False)
     return answer_of(model, values)
 
 
-def write_table(
-    rule: Rule, path: Path, others: Sequence[str], members: Iterable[Member], chosen: Notes = ()
-) -> list[Answer]:
+def write_table(rule: Rule, path: Path, others: Sequence[str], members: Iterable[Member]) -> list[Answer]:
     """`others` are the headings of the user's own columns. With no members there is one empty row to fill."""
-    model = model_of(rule._graph, NO_VALUE)
+    model = model_of(rule.graph, NO_VALUE)
     cells = Cells(model)
     if len(others) + len(rule.inputs) + len(cells.labels) > _MOST_COLUMNS:
         raise StatuaryError("With the rule's steps there are more columns than a sheet has. Remove some.")
@@ -79,7 +76,7 @@ def write_table(
             answers.append(answer_of(model, values))
         table.finish()
         DataSheets(book, model.lowering.data, cells, names).write()
-        write_about(book, model, chosen, is_table=True)
+        write_about(book, model, is_table=True)
     return answers[: len(rows)]
 
 

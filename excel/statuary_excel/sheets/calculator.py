@@ -6,8 +6,7 @@ from typing import Any
 
 from xlsxwriter.utility import xl_rowcol_to_cell
 
-from statuary.evaluate.results import ERROR, INELIGIBLE, OK
-from statuary.graph.nodes import Output
+from statuary.graph.graph import ERROR, INELIGIBLE, OK, Output
 from statuary.values.kinds import Kind
 from statuary_excel.formulas.cells import Cells, Names
 from statuary_excel.formulas.lowering import shown

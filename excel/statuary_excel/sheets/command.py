@@ -6,17 +6,17 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from statuary.cli.file_options import add_file, law_chosen, open_file
+from statuary import limits
+from statuary.cli.file_options import add_file, open_file
 from statuary.cli.options import add_rule, assignments, load_rule
 from statuary.errors import StatuaryError, counted
-from statuary.evaluate.results import ERROR, INELIGIBLE, OK
 from statuary.files.atomic import atomic_output, output_format
 from statuary.files.cells import as_text
 from statuary.files.headings import check_names
 from statuary.files.members import MemberFile
 from statuary.files.tally import Warnings
 from statuary.golden.examples import examples_of
-from statuary.graph.nodes import Input
+from statuary.graph.graph import ERROR, INELIGIBLE, OK, Input
 from statuary.rule import Rule
 from statuary.values.columns import Column
 from statuary.values.conventions import Conventions
@@ -58,7 +58,8 @@ def run(args: argparse.Namespace) -> int:
     ):
         args.file, args.values = None, [args.file, *args.values]
     rule = load_rule(args)
-    return _table(rule, args, out) if args.file is not None else _calculator(rule, args, out)
+    with limits.deep_recursion():
+        return _table(rule, args, out) if args.file is not None else _calculator(rule, args, out)
 
 
 def _calculator(rule: Rule, args: argparse.Namespace, out: Path) -> int:
@@ -71,7 +72,7 @@ def _calculator(rule: Rule, args: argparse.Namespace, out: Path) -> int:
     case = _read(rule, typed, conventions) if typed else _read(rule, _example(rule), Conventions())
     inputs = {each.name: entry(each.type, case.get(each.name)) for each in rule.inputs}
     with atomic_output(out) as scratch:
-        answer = write_calculator(rule, scratch, inputs, law_chosen(args))
+        answer = write_calculator(rule, scratch, inputs)
     print(f"Wrote {args.out}: a calculator for {rule.id}, fingerprint {rule.fingerprint}.")
     if problem := difference(rule, rule.calc(**_for_python(rule, case)), answer):
         print(f"Warning: For the inputs filled in, {problem}")
@@ -80,7 +81,7 @@ def _calculator(rule: Rule, args: argparse.Namespace, out: Path) -> int:
 
 def _example(rule: Rule) -> Mapping[str, Any]:
     """The first of the rule's examples that has an answer under this state of the law."""
-    cases = (dict(each.given) for each in examples_of(rule._graph.timeline.file))
+    cases = (dict(each.given) for each in examples_of(rule.graph.timeline.file))
     return next((case for case in cases if rule.calc(**case).status == OK), {})
 
 
@@ -104,7 +105,7 @@ def _table(rule: Rule, args: argparse.Namespace, out: Path) -> int:
     with open_file(args, rule.inputs) as file, atomic_output(out, [file.path]) as scratch:
         kept = [at for at in range(len(file.headings)) if at not in file.positions.values()]
         others = [file.headings[at] for at in kept]
-        answers = write_table(rule, scratch, others, _members(rule, file, kept, cases), law_chosen(args))
+        answers = write_table(rule, scratch, others, _members(rule, file, kept, cases))
     counts = Counter(each.status for each in answers)
     print(f"Wrote {args.out} under {rule.id}, fingerprint {rule.fingerprint}.")
     tally = f"{counts[OK]:,} ok, {counts[INELIGIBLE]:,} ineligible, {counts[ERROR]:,} failed"

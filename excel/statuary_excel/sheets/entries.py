@@ -2,8 +2,9 @@
 
 from typing import Any
 
+from statuary.check.inputs import IN_WORDS
 from statuary.errors import listed
-from statuary.graph.nodes import Input
+from statuary.graph.graph import Input
 from statuary.values.dates import FIRST_SERIAL
 from statuary.values.kinds import NUMERIC, Kind, Type
 from statuary.values.showing import show
@@ -12,7 +13,6 @@ from statuary_excel.formulas.terms import LAST_SERIAL
 from statuary_excel.sheets.page import TYPED, Style, figure
 
 _LONGEST_TITLE, _LONGEST_HELP = 32, 255  # Excel's limits on a validation's texts
-_IN_WORDS = {"from": "at least", "above": "above", "to": "at most", "below": "below"}
 _LARGE = 1e15
 
 
@@ -37,7 +37,7 @@ def if_blank(wanted: Input) -> str:
 
 def _how_to_type(wanted: Input) -> str:
     kind, ranged = wanted.type.kind, wanted.type.item or wanted.type
-    limits = listed(f"{_IN_WORDS[word]} {show(ranged, limit)}" for word, limit in wanted.bounds)
+    limits = listed(f"{IN_WORDS[word]} {show(ranged, limit)}" for word, limit in wanted.bounds)
     what = {
         Kind.MONEY: "an amount",
         Kind.RATE: "a percentage",

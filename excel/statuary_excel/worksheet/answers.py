@@ -5,8 +5,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from statuary.errors import StatuaryError, listed
-from statuary.evaluate.results import ERROR, OK, Result, message_of
-from statuary.graph.nodes import Output
+from statuary.evaluate.results import Result, message_of
+from statuary.graph.graph import ERROR, OK, Output
 from statuary.rule import Rule
 from statuary.values.kinds import Kind
 from statuary.values.reading import BadValue, read_value
@@ -144,4 +144,6 @@ def _entries(rule: Rule, case: Mapping[str, Any], notes: Sequence[str]) -> Itera
         yield "Assumed", f"{assumption.name}: {assumption.reason}", ""
     for warning in (*result.warnings, *notes):
         yield "Warning", warning, ""
+    for label, chosen in explanation.choices.described:
+        yield label, chosen, ""
     yield "Law", f"{result.rule}, version {result.version or 'not determined'}", result.fingerprint

@@ -4,16 +4,16 @@ import os
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any, NamedTuple
 
-from statuary.errors import StatuaryError, counted, listed, suggest
-from statuary.evaluate.results import ERROR
+from statuary.errors import StatuaryError, counted, listed, own_fault, suggest
 from statuary.files.headings import folded
-from statuary.graph.nodes import Output
+from statuary.graph.graph import ERROR, Output
+from statuary.law.choices import Choices
 from statuary.rule import Rule
 from statuary.values.kinds import DATE, TEXT, Kind, Type
 from statuary.values.reading import BadValue, read_value
 from statuary_excel.worksheet import answers
 from statuary_excel.worksheet.cells import Grid, cell, counted_from_1904, failure, fitted, grid, single, texts
-from statuary_excel.worksheet.loaded import Law, current_rule, first_fault
+from statuary_excel.worksheet.loaded import current_rule, first_fault
 from statuary_excel.worksheet.members import Members, by_heading, by_position
 
 CALC, EXPLAIN, WHY = "STATUARY_CALC", "STATUARY_EXPLAIN", "STATUARY_WHY"
@@ -29,7 +29,7 @@ def call_rule(rule_id: str, inputs: Sequence[str] | None, arguments: Sequence[An
     """`inputs` names the arguments as the VBA has them, which holds even if the rule is since reordered."""
 
     def work() -> Grid:
-        rule = current_rule(Law(rule_id))
+        rule = current_rule(Choices(rule_id))
         known = [each.name for each in rule.inputs]
         given = dict(zip(known if inputs is None else inputs, arguments, strict=False))
         if len(given) < len(arguments):
@@ -68,7 +68,7 @@ def call_by_name(function: str, arguments: Sequence[Any], caller: Caller) -> Any
         law = _law(rule_id, version, amendment, on, caller)
         rule = current_rule(law)
         outputs = _outputs(rule, output)
-        members = _in_calendar(rule, by_heading(rule.inputs, rule._graph.readings, names, values), caller)
+        members = _in_calendar(rule, by_heading(rule.inputs, rule.graph.readings, names, values), caller)
         if function == EXPLAIN and members.number > 1:
             raise StatuaryError(f"{EXPLAIN} explains one member, not {members.number:,}. Select one row.")
         wanted = [each.name for each in outputs]
@@ -107,12 +107,10 @@ def _guarded(rule_id: str, work: Callable[[], Grid], refusal: Callable[[str], st
     except Exception as error:  # xlwings would put the traceback in the cell, as unmarked text
         if os.environ.get("STATUARY_DEBUG"):
             raise
-        return fitted(
-            [[refusal(f"{type(error).__name__}: {error}. This is a fault in Statuary. Report it.")]]
-        )
+        return fitted([[refusal(own_fault(error))]])
 
 
-def _law(rule_id: Any, version: Any, amendment: Any, on: Any, caller: Caller) -> Law:
+def _law(rule_id: Any, version: Any, amendment: Any, on: Any, caller: Caller) -> Choices:
     rule = single("rule", TEXT, rule_id)
     if rule is None:
         raise StatuaryError("rule is blank. Give an id that `statuary list` shows, in quotation marks.")
@@ -125,7 +123,7 @@ def _law(rule_id: Any, version: Any, amendment: Any, on: Any, caller: Caller) ->
             raise StatuaryError(f"{name} is on the network. Put it in your rule folder, and give its id.")
     if caller.date_1904:
         on = [[counted_from_1904(DATE, each) for each in row] for row in grid(on)]
-    return Law(rule, single("version", TEXT, version), amendments, (), single("on", DATE, on))
+    return Choices.of(rule, single("version", TEXT, version), amendments, on=single("on", DATE, on))
 
 
 def _outputs(rule: Rule, output: Any) -> list[Output]:
@@ -152,9 +150,11 @@ def _in_calendar(rule: Rule, members: Members, caller: Caller) -> Members:
     return members._replace(columns=members.columns | dated)
 
 
-def _by_reading(law: Law, rule: Rule, members: Members) -> Iterator[tuple[list[int], Rule | str, Members]]:
+def _by_reading(
+    law: Choices, rule: Rule, members: Members
+) -> Iterator[tuple[list[int], Rule | str, Members]]:
     """The members who share their readings, with the rule so read, or with what is wrong with the choice."""
-    readings = [each for each in rule._graph.readings if each.name in members.columns]
+    readings = [each for each in rule.graph.readings if each.name in members.columns]
     if not readings:
         yield list(range(members.number)), rule, members
         return

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from statuary import limits
 from statuary.errors import StatuaryError, listed
-from statuary.graph.nodes import Input
+from statuary.graph.graph import Input
 from statuary.law.library import BUNDLED, Library
 from statuary.rule import Rule, load
 from statuary.values.kinds import Kind, Type

@@ -5,7 +5,7 @@ from datetime import datetime
 from typing import Any
 
 from statuary.errors import StatuaryError
-from statuary.evaluate.results import INELIGIBLE
+from statuary.graph.graph import INELIGIBLE
 from statuary.values.conventions import BadValue, Conventions
 from statuary.values.kinds import TEXT, Kind, Type
 from statuary.values.reading import Unreadable, read_value

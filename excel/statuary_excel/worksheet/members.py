@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from statuary.errors import StatuaryError, counted, listed, nearest
 from statuary.files.headings import folded, match_headings
-from statuary.graph.nodes import Input, Reading
+from statuary.graph.graph import Input, Reading
 from statuary.values.conventions import quoted
 from statuary.values.kinds import Kind, Type
 from statuary_excel.worksheet.cells import Grid, flat, grid, shape, size_in_words, texts, turned

@@ -8,13 +8,14 @@ from typing import Any
 import xlwings
 
 from statuary.errors import StatuaryError
-from statuary.evaluate.results import ERROR
+from statuary.graph.graph import ERROR
+from statuary.law.choices import Choices
 from statuary.law.library import Library
 from statuary_excel.worksheet import catalog
 from statuary_excel.worksheet.calls import Caller, call_by_name, call_rule
 from statuary_excel.worksheet.catalog import Claim, Signature
 from statuary_excel.worksheet.cells import failure, fitted
-from statuary_excel.worksheet.loaded import Law, current_rule
+from statuary_excel.worksheet.loaded import current_rule
 from statuary_excel.worksheet.names import LONGEST_FUNCTION_NAME
 from statuary_excel.worksheet.replies import Reply
 from statuary_excel.worksheet.settings import library_folder
@@ -59,7 +60,7 @@ def _function_for(name: str, claim: Claim) -> Function:
     if claim.problem:
         return _unusable(name, lambda _: fitted([[failure(ERROR, claim.problem)]]))
     try:
-        signature = catalog.signature(name, current_rule(Law(rule_id)))
+        signature = catalog.signature(name, current_rule(Choices(rule_id)))
     except StatuaryError:
         # Its cells say what is wrong until the file is mended, and then they work.
         return _unusable(name, lambda arguments: call_rule(rule_id, None, arguments, _caller()))

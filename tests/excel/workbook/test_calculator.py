@@ -31,7 +31,7 @@ SLIPS = {
     "a year alone": ({"entry_date": 2005}, "error", ["entry_date must be a whole date"]),
     "maybe": ({"vested": "maybe"}, "error", ["vested must be yes or no"]),
     "swapped dates": ({"entry_date": date(2023, 1, 1)}, "error", ["is before entry_date 2023-01-01"]),
-    "two bars": ({"vested": "No", "military_years": 4}, "ineligible", ["Only a vested", "At most 1 years"]),
+    "two bars": ({"vested": "No", "military_years": 4}, "ineligible", ["Only a vested", "At most 1 year "]),
 }
 RETYPED = ["mn/356.55", "mn/356.551", "pa/act49", "or/combined-payroll"]
 

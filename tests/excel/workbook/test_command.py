@@ -8,8 +8,8 @@ import pytest
 from openpyxl.formula import Tokenizer
 
 from statuary.cli.main import main
-from statuary_excel.formulas import book as books
 from statuary_excel.formulas.cells import Names
+from statuary_excel.sheets import book as books
 from tests.excel.workbook import recalculate
 from tests.writing import write
 

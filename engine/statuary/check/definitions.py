@@ -1,0 +1,136 @@
+"""Definitions and readings as named steps, with the exceptions to them."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Literal
+
+from statuary.check import formulas, slips
+from statuary.check.instances import Scope
+from statuary.errors import listed
+from statuary.graph.nodes import Node, Step, Wording
+from statuary.language import syntax
+from statuary.language.source import Span, problem
+from statuary.law.registers import Citation
+from statuary.law.text import Provision
+from statuary.law.versions import common_days
+from statuary.values.kinds import NUMBER, OPAQUE, PLAIN, YES_NO, Kind, Type
+
+if TYPE_CHECKING:
+    from statuary.check.names import Checker
+
+
+def reading(checker: "Checker", scope: Scope, statement: syntax.Reading) -> Node:
+    nodes, name, choices = checker.nodes, statement.name.text, statement.type.choices
+    wanted = dict(checker.choices.readings).get(name)
+    chosen = wanted if wanted in choices else choices[0]
+    checker.declarations.add_reading(scope, statement, chosen)
+    # Another file's reading of the same name may have other choices, and is then left at its default.
+    if wanted != chosen and wanted in (scope.instance.widest_type(name) or NUMBER).choices:
+        words = (f"The reading {name} is {listed(choices, 'or')} on this date, not {wanted}.",)
+        return nodes.fail(statement.type, words, statement.name.span, citations=scope.citations)
+    value, formula = nodes.constant(statement.type, chosen), " | ".join(choices)
+    about = (scope.citations, statement.help, scope.instance.id)
+    return nodes.make(Step, statement.type, value, name, "reading", formula, None, *about)
+
+
+def definition(
+    checker: "Checker", scope: Scope, provision: Provision, span: Span, arguments: tuple[Node, ...]
+) -> Node:
+    statement = provision.statement
+    assert isinstance(statement, syntax.Definition)
+    names = [each.name.text for each in statement.parameters]
+    if len(arguments) != len(names) and (arguments or not formulas.is_table(statement.body)):
+        usage = f"{scope.owner}({', '.join(names)})" if names else f"{scope.owner}, with no brackets"
+        raise problem(span, f"Write this as {usage}.", (statement.name.span, "It is defined here."))
+    scope = scope._replace(locals=dict(zip(names, arguments, strict=False)))
+    if formulas.is_table(statement.body):
+        general = formulas.table(checker, scope, statement, arguments)
+    elif statement.type:
+        general = checker.typed(statement.body, scope, statement.type, scope.owner)
+    else:
+        general = checker.lower(statement.body, scope)
+    shown_as = (
+        general.type if general.type.kind is Kind.TABLE else statement.type or _kept(provision, general)
+    )
+    checker.settings.add(scope, scope.instance, scope.owner, shown_as, statement.body, general)
+    step = _step(
+        checker, scope, general, shown_as, "definition", statement.body.span, statement.help, arguments
+    )
+    return _excepted(checker, scope, step, arguments)
+
+
+def _kept(provision: Provision, value: Node) -> Type:
+    """0.12 in place of 10% is still shown as a rate."""
+    for earlier in provision.history() if provision.replaced and value.type == NUMBER else ():
+        if isinstance(statement := earlier.statement, syntax.Definition):
+            for written in (statement.type, *(each.type for each in slips.figures(statement.body))):
+                if written and written != NUMBER and written.kind in PLAIN:
+                    return written
+    return value.type
+
+
+def _step(
+    checker: "Checker",
+    scope: Scope,
+    value: Node,
+    type: Type,
+    role: Literal["definition", "exception"],
+    formula: Span,
+    help: str,
+    arguments: tuple[Node, ...],
+) -> Node:
+    supposed = checker.suppositions_read(scope)
+    citations = _narrowed(scope.citations, [citation for each in supposed for citation in each.citations])
+    supposing = ", ".join(dict.fromkeys(each.text for each in supposed))
+    name, text, file = scope.instance.prefix + scope.owner, formulas.formula_text(formula), scope.instance.id
+    return checker.nodes.make(
+        Step, type, value, name, role, text, formula, citations, help, file, arguments, supposing
+    )
+
+
+def _excepted(checker: "Checker", scope: Scope, general: Node, arguments: tuple[Node, ...]) -> Node:
+    """The general rule, unless an exception applies. Two that apply must agree."""
+    nodes = checker.nodes
+    applying: list[tuple[Node, Node, Provision]] = []
+    for days, provision in scope.instance.exceptions_to(scope.owner):
+        statement = provision.statement
+        assert isinstance(statement, syntax.Notwithstanding)
+        if common_days(days, scope.days) and (arguments or general.type.kind is not Kind.TABLE):
+            inner = scope.within(common_days(days, scope.days), provision, scope.owner)
+            when = checker.typed(statement.when, inner, YES_NO, "The condition")
+            value = checker.typed(statement.value, inner, general.type, f"An exception to {scope.owner}")
+            checker.settings.add(inner, scope.instance, scope.owner, general.type, statement.value, value)
+            formula = statement.value.span.through(statement.when.span)
+            value = _step(checker, inner, value, general.type, "exception", formula, "", arguments)
+            applying.append((nodes.both(checker.during(days, scope, provision.span), when), value, provision))
+
+    cases = []
+    for position, (applies, value, provision) in enumerate(applying):
+        clashes = []
+        for other_applies, other, other_provision in applying[position + 1 :]:
+            citations = (*provision.citations, *other_provision.citations)
+            first, second = _cited(provision), _cited(other_provision)
+            words: Wording = (f"Two exceptions to {scope.owner} apply and disagree: {first} gives ", value)
+            words += (f" and {second} gives ", other, ". The law must say which prevails.")
+            is_comparable = value.type.item is None and value.type.kind not in OPAQUE
+            differ = nodes.compare("!=", value, other) if is_comparable else nodes.yes
+            failure = nodes.fail(general.type, words, provision.span, citations=citations)
+            clashes.append((nodes.both(other_applies, differ), failure))
+        cases.append((applies, nodes.ladder(clashes, value)))
+    return nodes.ladder(cases, general)
+
+
+def _cited(provision: Provision) -> str:
+    return listed(each.text for each in provision.citations) or provision.span.short_place
+
+
+def _narrowed(citations: tuple[Citation, ...], supposed_under: Sequence[Citation]) -> tuple[Citation, ...]:
+    """A line that serves paragraphs (b) and (c) cites only (b) when a what-if in (b) has called on it."""
+    within = tuple(
+        each
+        for each in citations
+        if any(
+            each.register == outer.register and each.clause.startswith(outer.clause)
+            for outer in supposed_under
+        )
+    )
+    return within or citations
