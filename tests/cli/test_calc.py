@@ -153,3 +153,27 @@ def test_a_likely_slip_about_a_minnesota_member_is_warned_of(capsys, slip, warni
     for facts, is_warned in ((slip, True), ("birth_date=1975-03-15 salary=82000", False)):
         assert main(f"calc mn/356.551 {member} {facts}".split()) == 0
         assert (warning in capsys.readouterr().out) == is_warned
+
+
+def test_a_result_names_the_amendments_and_options_in_effect(capsys):
+    flags = ["--amend", "pa/amendments/no-cap", "--on", "7/1/2022", "--reading", "part_year_interest=simple"]
+    said = "Law as of: 2022-07-01\nAmendment: pa/amendments/no-cap\nReading: part_year_interest=simple\n"
+    assert said in calc(capsys, *flags)[1] and said in calc(capsys, *flags, "--explain")[1]
+    printed = json.loads(calc(capsys, *flags, "--version", "pn733", "--json")[1])
+    assert printed["amendments"] == ["pa/amendments/no-cap"]
+    assert printed["options"] == {
+        "version": "pn733",
+        "on": "2022-07-01",
+        "readings": {"part_year_interest": "simple"},
+    }
+
+
+def test_a_fault_of_our_own_is_one_line_that_says_where(capsys, monkeypatch):
+    def broken(*_):
+        raise AssertionError
+
+    monkeypatch.delenv("STATUARY_DEBUG", raising=False)
+    monkeypatch.setattr("statuary.rule.build", broken)
+    status, _, said = calc(capsys)
+    assert (status, said.count("\n")) == (2, 1) and "AssertionError" not in said
+    assert said.startswith("This is a fault in Statuary, at rule.py:")

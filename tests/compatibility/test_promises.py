@@ -63,6 +63,20 @@ def test_files_written_in_language_1_still_work(command, capsys):
     assert main([command, "--library", str(HERE / "language_1")]) == 0, capsys.readouterr().out
 
 
+@pytest.mark.parametrize(
+    ("options", "kept"),
+    [
+        ({}, "6c9175e1de73e72c"),
+        ({"version": "enacted"}, "b488416f11ac0075"),
+        ({"on": "2021-03-01"}, "e7621219dcda7faf"),
+        ({"readings": {"interest_rounding": "at_the_end"}}, "26643cf70f3d1ed0"),
+        ({"amend": "fee"}, "7e8ce062d81d45de"),
+    ],
+)
+def test_a_fingerprint_that_a_user_has_kept_is_still_that_of_the_same_law(options, kept):
+    assert statuary.load("leave", library=HERE / "language_1", **options).fingerprint == kept
+
+
 @pytest.mark.parametrize("plan", ["tra", "msrs_general", "pera_police_fire"])
 def test_a_funds_copy_of_a_released_plan_still_prices(plan):
     member = {

@@ -158,7 +158,7 @@ class ColumnEvaluator:
         column = cache(lambda each: np.broadcast_to(self.work(each)[0], self.rows))
         for row in np.flatnonzero(is_near & ~is_small & (bits & FAULT == 0)).tolist():
             in_row = partial(lambda row, each: column(each).item(row), row)
-            result[row] = exact.decided(node, near.item(row), size.item(row), in_row)
+            result[row] = exact.decided(node, values.item(row), in_row)
         return result, bits
 
     def _text(self, node: nodes.Text) -> Worked:

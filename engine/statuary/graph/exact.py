@@ -17,7 +17,8 @@ from statuary.graph.nodes import Call, Exact, If, Node, unwrapped
 LARGE = 1e6
 LOST_SHARE = 2 * SHARE
 SMALL_PARTS, LARGE_PARTS = 1e7, 1e3  # to a unit, in a short decimal
-LARGEST = 1e12  # from here a float has no such parts
+LARGEST = 1e15  # from here a float has no parts at all
+_FINE = 1e11  # below this, the slack of a comparison is well within a thousandth
 
 ARITHMETIC = frozenset({"+", "-", "*", "/", "negative", "abs", "min", "max"})
 _WIDE = Context(prec=60, traps=[])
@@ -36,11 +37,11 @@ def restored(node: Exact, value: float, size: float, value_of: Callable[[Node], 
     near = round(value * parts) / parts
     if abs(value - near) > LOST_SHARE * size:
         return value
-    return near if size < LARGE else decided(node, near, size, value_of)
+    return near if size < LARGE else decided(node, value, value_of)
 
 
-def decided(node: Exact, near: float, size: float, value_of: Callable[[Node], Any]) -> float:
-    """`near` if that is the true value. If not, one so far to the true side that no slack hides it."""
+def decided(node: Exact, value: float, value_of: Callable[[Node], Any]) -> float:
+    """The true value. One that is all but a short decimal is moved off it, so that no slack hides the gap."""
     known: dict[Node, _Figure] = {}
 
     def figure(node: Node) -> _Figure:
@@ -59,11 +60,15 @@ def decided(node: Exact, near: float, size: float, value_of: Callable[[Node], An
         return known[node]
 
     with localcontext(_WIDE):
-        value, doubt = figure(node.value)
-        gap = float(value - Decimal(repr(near)))
-    if not float(doubt) + 1e-40 < abs(gap) < size:
-        return near
-    return near + copysign(max(abs(gap), 4 * (SLACK + SHARE * abs(near))), gap)
+        true, doubt = figure(node.value)
+        if not true.is_finite():
+            return value
+        parts = Decimal(LARGE_PARTS if abs(value) < _FINE else 2)
+        near = (true * parts).to_integral_value() / parts
+        gap, clear = float(true - near), 4 * (SLACK + SHARE * abs(value))
+    if abs(gap) <= float(doubt) + 1e-40:
+        return float(near)
+    return float(true) if abs(gap) > clear or clear > 0.1 else float(near) + copysign(clear, gap)
 
 
 def _meant_by(number: float) -> _Figure:

@@ -5,7 +5,7 @@ from itertools import product
 from math import inf, log10
 
 from statuary.functions.arithmetic import SHARE, SLACK
-from statuary.graph.exact import LARGE, LARGE_PARTS, LARGEST, SMALL_PARTS
+from statuary.graph.exact import LARGE, LARGE_PARTS, SMALL_PARTS
 from statuary.graph.folding import applied
 from statuary.values.kinds import Kind
 from statuary_excel.formulas import calendar_forms, life_forms, table_forms
@@ -53,7 +53,7 @@ def restored(value: Term, size: Term, kind: Kind) -> Term:
     value, size = part("as worked out", value, kind), part("size of the amounts", size)
     places = choose(size < LARGE, log10(SMALL_PARTS), log10(LARGE_PARTS))
     near = part("nearest short decimal", call("ROUND", value, places), kind)
-    return choose(all_of([call("ABS", value - near) <= SHARE / 2 * size, size < LARGEST]), near, value)
+    return choose(call("ABS", value - near) <= SHARE / 2 * size, near, value)
 
 
 def _comparison(sign: str) -> Form:
