@@ -1,4 +1,4 @@
-"""What `compare` and `solve` say when the date, and not the amendment, or nothing at all, makes the difference."""
+"""What `compare` and `solve` say when an amendment or a value makes no difference."""
 
 import pytest
 

@@ -105,7 +105,8 @@ def test_the_stated_limits_are_within_reach_and_leave_the_process_as_it_was(tmp_
     before = sys.getrecursionlimit()
     chain = "".join(f"a{n + 1} = a{n} + 1\n" for n in range(999))
     table = {"t.csv": "# A note\nkey,y\n" + "".join(f"{n},{n}\n" for n in range(100_000))}
-    body = f'input n: number "n"\ny(key: number): number = table "t.csv"\noutput z = y(n)\na0 = n\n{chain}output x = a999'
+    body = 'input n: number "n"\ny(key: number): number = table "t.csv"\noutput z = y(n)\n'
+    body += f"a0 = n\n{chain}output x = a999"
     assert answers(rule_from(tmp_path, body, table), [{"n": 99_999}])[0].outputs == {
         "z": 99_999,
         "x": 100_998,

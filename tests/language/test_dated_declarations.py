@@ -89,7 +89,8 @@ def test_the_input_that_dates_the_law_can_be_amended_and_stays_required(tmp_path
 def test_an_explanation_has_the_default_and_the_reading_of_its_date(tmp_path):
     body = (
         DATED
-        + 'input fee: money = $3 "Fee"\nreading way: up | down "Way"\noutput x = if way = up then fee else -fee'
+        + 'input fee: money = $3 "Fee"\nreading way: up | down "Way"\n'
+        + "output x = if way = up then fee else -fee"
     )
     rule = amended(
         tmp_path, body, 'replace input fee: money = $4 "Fee"\nreplace reading way: down | up | flat "Way"'

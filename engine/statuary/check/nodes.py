@@ -124,6 +124,10 @@ class Nodes:
             type = result if isinstance(result, Type) else result([each.type for each in arguments])
         except Mismatch as mismatch:
             raise problem(span or self.home, str(mismatch)) from None
+        if function.name == "+" and all(each.type == type for each in arguments):
+            for zero, other in (arguments, arguments[::-1]):
+                if isinstance(zero, Constant) and zero.value == 0:
+                    return other
         # A fault is reported with its place. What cannot fail needs none, and so is shared more widely.
         return self.make(
             Call, type, function, tuple(arguments), None if function.plain and type == YES_NO else span

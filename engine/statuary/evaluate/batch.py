@@ -128,7 +128,8 @@ class _Batch:
         for condition, fires in warned:
             if not (fires.any() if isinstance(fires, ndarray) else fires):
                 continue
-            fires = fires & (answered & eligible if condition.stage is Stage.WARN else answered)
+            among = answered & eligible if condition.stage is Stage.WARN else answered
+            fires = fires & among if isinstance(fires, ndarray) else among  # NumPy is slow at True & column
             if any(each.type.kind not in NUMERIC for each in quoted(condition.wording)):
                 alone |= fires
                 continue
@@ -136,13 +137,13 @@ class _Batch:
             for place, each in enumerate(condition.wording):
                 if not isinstance(each, str):
                     value, own = block.work(each)
-                    _mark(alone, fires & _faulty(own))
+                    _mark(alone, _faulty(own) is not False and fires & _faulty(own))
                     parts[place] = (
                         each.type,
                         np.full(block.rows, value, float),
                     )  # the caller may reuse its own
             warning = (Quoting if quoted(condition.wording) else wording.message)(condition, parts)
-            said[warning] = said.get(warning, False) | fires
+            said[warning] = said[warning] | fires if warning in said else fires
         for warning, fires in said.items():
             here = fires & ~alone
             if isinstance(warning, Message):
@@ -209,7 +210,12 @@ class _Words:
         self.rows, self.warned_singly = rows, batch.warned_singly[rows]
         self.barred_by, self.ineligible = batch.barred_by, batch.ineligible[rows]
         self.columns = [
-            (each, column.values[rows], None if column.given is None else column.given[rows], column.problems)
+            (
+                each,
+                column.values.take(rows),
+                None if column.given is None else column.given[rows],
+                column.problems,
+            )
             for each in batch.inputs
             if (column := batch.columns.get(each.name))
         ]
