@@ -151,3 +151,10 @@ def test_a_message_carries_its_kind_and_clauses_through_a_copy(tmp_path):
     for other in (pickle.loads(pickle.dumps(result)), copy.deepcopy(result)):
         message = other.reasons[0].message
         assert (other, message.about, message.clauses) == (result, About.REQUIREMENT, (("law", "4"),))
+
+
+def test_a_large_product_is_shown_to_its_true_cent(tmp_path):
+    rule = rule_from(tmp_path, 'input assets: money "Assets"\noutput x = assets * 25.01%')
+    # 1,178,794,698.094999, and 1,178,794,716.855 exactly.
+    shown = [rule.explain(assets=each).outputs[0].shown for each in (4_713_293_474.99, 4_713_293_550)]
+    assert shown == ["$1,178,794,698.09", "$1,178,794,716.86"]

@@ -3,6 +3,7 @@
 import pytest
 
 import statuary
+from statuary.cli.main import main
 from tests.excel.workbook.recalculate import assert_agree, recalculate
 from tests.writing import HEAD, answers, rule_from, write
 
@@ -138,3 +139,28 @@ def test_a_what_if_cannot_reach_a_date_with_no_law(tmp_path):
     write(tmp_path, {"base.rule": BASE + "output earlier = owed with law_date = add_years(day, -50)"})
     rule = statuary.load("base", library=tmp_path)
     assert "not in force on 1989-12-31" in either_side(rule)[0] and either_side(rule)[1] == [80, 80]
+
+
+def test_an_input_that_only_an_amendment_reads_is_demanded_only_from_its_date(tmp_path):
+    body = DATED + 'input hired: date "Hired"\noutput fee = 5%'
+    changes = 'notwithstanding fee = 6% when hired > 2030-01-01\ncheck hired: hired < day else "Later."'
+    assert either_side(amended(tmp_path, body, changes)) == [[0.05], "hired is missing. Give it: Hired."]
+    assert amended(tmp_path, body, changes, on=BEFORE).calc().outputs == {"fee": 0.05}
+
+
+def test_a_member_is_told_that_a_value_given_was_set_aside(tmp_path):
+    used = HEAD + 'input rebate: money "Rebate"\noutput net = $70 - rebate'
+    rule = amended(tmp_path, DATED + 'use "used" as u\noutput x = u.net', "rebate = $5", {"used.rule": used})
+    before, after = answers(rule, [{"day": day, "rebate": 1} for day in (BEFORE, AFTER)])
+    assert not before.warnings and "rebate was given, but the law of this date sets it" in after.warnings[0]
+
+
+def test_check_tries_new_parameters_on_the_rules_that_call_them(tmp_path, capsys):
+    files = {
+        "tools.rule": 'language 1\nlibrary "Tools"\nnet(gross: money, tax: money) = gross - tax',
+        "pay.rule": HEAD + 'use "tools" as t\noutput x = t.net($9, $2)',
+        "bill.rule": 'language 1\namendment "A bill"\namends "tools"\n  replace net(gross: money) = gross',
+    }
+    write(tmp_path, files)
+    assert main(["check", str(tmp_path / "bill.rule")]) == 1
+    assert "bill.rule:4:3: An amendment gives it these parameters." in capsys.readouterr().out

@@ -26,6 +26,7 @@ def load(folder, body, changes=None, files=(), **choices):
         ("low = 3%\nshare = low + 1%", "replace share = 7"),
         ("share = by date\n  from 1990-01-01: 4%\n  from 2000-01-01: 7", None),
         (VERSIONS, None),
+        ("share = 4%", "new_share = 7\n  notwithstanding share = new_share when new"),
         ('input share: rate = 7 "Share"', None),
         ("share = 4%\nother = share with share = 7", None),
     ],
@@ -76,3 +77,16 @@ def test_a_doubt_about_an_amendment_is_not_told_before_its_date(tmp_path):
     bill = 'language 1\namendment "A bill"\namends "test", from 2040-01-01\n  replace share = 2'
     rule = rule_from(tmp_path, f"{HEAD}output share = 150%", {"bill.rule": bill}, amend="bill")
     assert [len(rule.calc(day=day).warnings) for day in ("2039-12-31", "2040-01-01")] == [0, 1]
+
+
+@pytest.mark.parametrize(
+    ("body", "changes", "doubt"),
+    [
+        ('input asked: rate = 4% "Asked"\nshare = min(asked, 7)', None, "set beside a rate"),
+        ('share = 4%\nrequire share <= 7 else "Too high."', None, "set beside a rate"),
+        ("served: years = 3\nshare = 2% * served", "replace share = 1.9 * served", "comes to years"),
+        ('input share: rate to 10% = 12% "Share"', None, "outside its range"),
+    ],
+)
+def test_other_likely_slips_are_warned_of(tmp_path, body, changes, doubt):
+    assert doubt in load(tmp_path, body, changes).calc(day="2020-01-01").warnings[0]

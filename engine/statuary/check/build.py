@@ -11,6 +11,7 @@ from statuary.check.instances import UNKNOWN_DAYS, Instance, Scope
 from statuary.check.names import Checker
 from statuary.check.slips import Slip
 from statuary.errors import StatuaryError, listed, suggest
+from statuary.graph.demands import lenient
 from statuary.graph.graph import Condition, Graph, Output, Stage
 from statuary.graph.nodes import Constant, Node, walk
 from statuary.graph.work import check_work
@@ -117,7 +118,8 @@ def _build(checker: Checker, probes: Sequence[syntax.Expectation], thorough: boo
         law_date=law_date,
         readings=tuple(declarations.readings()),
         doubts=tuple(each.diagnostic for each in slips),
-    ).lenient()
+    )
+    graph = lenient(graph)
     required = {
         each.input
         for each in graph.conditions
@@ -154,7 +156,7 @@ def _output(checker: Checker, name: str, help: str, node: Node, present: Node, s
         raise problem(span, f"A {node.type.kind} cannot be an output. Give a value worked out from it.")
     if name in _RESERVED_OUTPUTS:
         raise problem(span, f"A priced file has its own column called {name}. Give this output another name.")
-    return Output(name, node.type, help, checker.nodes.precision.for_keeping(node), present)
+    return Output(name, node.type, help, checker.nodes.precision.for_deciding(node), present)
 
 
 def _declared_outputs(provision: Provision) -> Iterator[tuple[str, syntax.Definition]]:

@@ -12,7 +12,7 @@ from statuary.functions.declaration import REQUIRED, Function, Parameter
 from statuary.functions.tables import LOOK_UP
 from statuary.graph.nodes import Node
 from statuary.language import syntax
-from statuary.language.source import Span, problem
+from statuary.language.source import RuleError, Span, problem
 from statuary.law.timeline import Piece
 from statuary.law.versions import ALWAYS
 from statuary.values.kinds import IMPROVEMENT, MORTALITY, NUMBER, RATE, TEXT, Kind
@@ -95,7 +95,15 @@ def _own(checker: "Checker", written: syntax.Call, scope: Scope, home: Scope, na
         if not parameters:
             return _look_up(checker, checker.applied(home, name, written.span, (), run), written, caller)
         names = [each.name.text for each in parameters]
-        given = _matched(written, names, names, f"{name}({', '.join(names)})")
+        try:
+            given = _matched(written, names, names, f"{name}({', '.join(names)})")
+        except RuleError as error:
+            amended = [
+                (each.span, "An amendment gives it these parameters.")
+                for each in filter(None, [run.provision])
+                if each.file.document.sections
+            ]
+            raise RuleError(each._replace(related=tuple(amended)) for each in error.diagnostics) from None
 
         def argument(parameter: syntax.Parameter) -> Node:
             value, role = given[parameter.name.text], f"{parameter.name.text} in {name}"

@@ -107,6 +107,7 @@ def _operation(checker: "Checker", expression: syntax.Operation, scope: Scope) -
     if sign not in ("=", "!=", "in"):
         operands = checker.each(expression.operands, lambda each: checker.lower(each, scope))
         if sign in ("<", "<=", ">", ">="):
+            checker.settings.beside(scope, expression.operands, operands, nodes.precision.ranges)
             return nodes.compare(sign, operands[0], operands[1], span)
         return nodes.operate(sign, *operands, span=span)
     subject = checker.lower(expression.operands[0], scope)

@@ -9,8 +9,10 @@ from statuary.check.nodes import Nodes, fits
 from statuary.errors import listed
 from statuary.functions import FUNCTIONS
 from statuary.functions.lists import GREATEST_ITEM, LEAST_ITEM
+from statuary.graph.folding import known_value
 from statuary.graph.graph import Condition, Stage
 from statuary.graph.nodes import Bound, InputValue, Node, Wording
+from statuary.graph.ranges import Range
 from statuary.language import syntax
 from statuary.language.source import Span, problem
 from statuary.messages import About
@@ -129,6 +131,11 @@ def value_of(checker: "Checker", scope: Scope, statement: syntax.Input) -> Node:
         return value
     default = checker.typed(statement.default, scope, declared, f"The default of {name.text}")
     checker.settings.add(scope, instance, name.text, declared, statement.default, default)
+    # A default of zero outside the range is how a rule says "none".
+    low, high = Range.within(bounds_of(statement) if declared.kind in NUMERIC else ())
+    if declared.kind in NUMERIC and (figure := known_value(default)) and not low <= figure <= high:
+        cause = f"The default of {name.text} is outside its range, so it could not be typed. Make them agree."
+        checker.settings.doubt(scope, statement.default.span, cause)
     return nodes.widened(nodes.choose(_was_given(checker, scope, name), value, default), declared)
 
 
@@ -219,6 +226,12 @@ def conditions(
         return
     applies, was_given = nodes.both(in_force, is_asked), nodes.given(name)
     checker.declarations.add_input(scope, statement, bounds, applies)
+    if is_asked is not nodes.yes:
+        fires = nodes.both(was_given, nodes.both(in_force, nodes.negate(is_asked)))
+        ignored = (
+            f"{name} was given, but the law of this date sets it for {scope.instance.id}, and that was used."
+        )
+        yield Condition(Stage.STANDING, About.MEMBER, fires, (ignored,))
     always = _always_required(scope.instance, name)
     if not statement.optional and always in (None, statement):
         needed = nodes.both(reached, is_asked) if always else applies

@@ -1,6 +1,6 @@
 """Catches 12 written for 12%. Rates, years and numbers mix freely, so it would pass as 1,200%."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from math import inf
 from typing import NamedTuple
 
@@ -34,6 +34,7 @@ class Settings:
 
     def __init__(self) -> None:
         self._values: dict[tuple[str, str], dict[tuple[Instance, Span | None, range], _Setting]] = {}
+        self._doubts: dict[tuple[Instance, Span], Slip] = {}
 
     def add(
         self,
@@ -53,46 +54,82 @@ class Settings:
                 _Setting(scope, home, type, written, node),
             )
 
+    def doubt(self, scope: Scope, span: Span, message: str) -> None:
+        self._doubts.setdefault((scope.instance, span), Slip(Diagnostic(span, message), False, scope))
+
+    def beside(
+        self, scope: Scope, written: Sequence[syntax.Expression], values: Sequence[Node], ranges: Ranges
+    ) -> None:
+        """Values that are compared, or of which the least or the greatest is taken."""
+        for figure in written:
+            if isinstance(figure, syntax.Literal) and _is_bare(figure) and figure.value > 1:
+                rates = [each for each in values if each.type == RATE]
+                if rates and all(ranges.of(each).high <= 1 for each in rates):
+                    self.doubt(scope, figure.span, _no_sign("This is set beside a rate, and", figure))
+
     def slips(self, unamended: "Settings | None", ranges: Ranges) -> Iterator[Slip]:
+        yield from self._doubts.values()
         for (owner, name), own in self._values.items():
-            suspects = [
-                (each, figure)
-                for each in own.values()
-                for figure in figures(each.written)
-                if _is_bare(figure)
+            suspects = [(each, figure) for each in own.values() for figure in _bare_figures(each)]
+            in_years = [
+                each for each in own.values() if each.node.type == YEARS and each.scope.file.document.sections
             ]
-            if not suspects:
+            if not suspects and not in_years:
                 continue
-            earlier = unamended._values.get((owner, name), {}) if unamended else {}
-            settings = [*own.values(), *earlier.values()]
+            settings = [
+                *own.values(),
+                *(unamended._values.get((owner, name), {}) if unamended else {}).values(),
+            ]
             others = [other for each in settings for other in _others(each, name, ranges)]
             types = {each.type for each in settings} | {type for type, _ in others}
-            if RATE not in types or YEARS in types:
-                continue
+            for scope, _, _, written, _ in in_years if RATE in types else ():
+                cause = f"{name} is a rate, and this comes to years. Look for a missing percent sign."
+                if written:
+                    yield Slip(Diagnostic(written.span, cause), False, scope)
             most = max((high for _, high in others), default=inf)
-            for setting, figure in suspects:
+            for setting, figure in suspects if RATE in types and YEARS not in types else ():
                 if abs(figure.value) > 1 or most < _NEAR_ONE:
-                    remedy = f"Write {figure.span.text}% or, if it is meant, {figure.value * 100:g}%."
-                    said = Diagnostic(
-                        figure.span, f"{name} is a rate, and this has no percent sign. {remedy}"
-                    )
+                    said = Diagnostic(figure.span, _no_sign(f"{name} is a rate, and this", figure))
                     yield Slip(said, most <= 1 < abs(figure.value), setting.scope)
+
+
+def _no_sign(subject: str, figure: syntax.Literal) -> str:
+    return f"{subject} has no percent sign. Write {figure.span.text}% or, if it is meant, {figure.value * 100:g}%."
+
+
+def _bare_figures(setting: _Setting) -> Iterator[syntax.Literal]:
+    """Those written there, or under a name of their own that has no type."""
+    scope, named, bodies = setting.scope, set(), [setting.written]
+    for body in bodies:
+        for each in _ways(body):
+            if isinstance(each, syntax.Literal) and _is_bare(each):
+                yield each
+            elif isinstance(each, syntax.Name) and each.text not in named and each.text not in scope.locals:
+                named.add(each.text)
+                statements = (one.statement for one in scope.instance.provisions(each.text))
+                bodies += (
+                    one.body for one in statements if isinstance(one, syntax.Definition) and not one.type
+                )
 
 
 def figures(written: syntax.Expression | None) -> Iterator[syntax.Literal]:
     """The figures that a formula may give just as they stand."""
+    return (each for each in _ways(written) if isinstance(each, syntax.Literal))
+
+
+def _ways(written: syntax.Expression | None) -> Iterator[syntax.Literal | syntax.Name]:
     match written:
-        case syntax.Literal():
+        case syntax.Literal() | syntax.Name():
             yield written
         case syntax.Operation(operator="negative", operands=(syntax.Literal() as size,)):
             yield size._replace(span=written.span, value=-size.value)
         case syntax.Assumed() | syntax.WhatIf():
-            yield from figures(written.value)
+            yield from _ways(written.value)
         case syntax.Conditional():
-            yield from (*figures(written.then), *figures(written.otherwise))
+            yield from (*_ways(written.then), *_ways(written.otherwise))
         case syntax.ByDate() | syntax.ByChoice():
             for value in (*(case[1] for case in written.cases), getattr(written, "otherwise", None)):
-                yield from figures(value)
+                yield from _ways(value)
 
 
 def _is_bare(figure: syntax.Literal) -> bool:
@@ -109,7 +146,7 @@ def _others(setting: _Setting, name: str, ranges: Ranges) -> Iterator[tuple[Type
         elif not node.always_fails:
             value = known_value(node)
             size = max(map(abs, ranges.of(node))) if value is None else abs(value)
-            if not any(_is_bare(each) and each.value == value for each in figures(setting.written)):
+            if not any(each.value == value for each in _bare_figures(setting)):
                 yield node.type, size
     for provision in setting.home.provisions(name):
         for replaced in list(provision.history())[1:]:

@@ -97,17 +97,17 @@ class CaseEvaluator:
                     )
             except Fault as fault:
                 faults.append(self._reason(fault, case))
+            except KeyError as absent:  # it turns on a missing input, which another condition names
+                faults.append(wording.no_value(None, f"{absent.args[0]} is missing"))
         return fired, faults
 
     def _bad_inputs(self, case: Case, unreadable: Mapping[str, str]) -> list[Reason]:
         """All at once, with those that only some dates or plans ask for, as far as the rest can tell."""
-        fired: Fired = []
-        for test in (*self._tests(Stage.INPUT), *self._tests(Stage.CHECK)):
-            if test.condition.about in _ABOUT_INPUTS and test.condition.input not in unreadable:
-                try:
-                    fired += self._judge([test], case)[0]
-                except KeyError:  # it turns on an input that is itself at fault
-                    continue
+        tests = (*self._tests(Stage.INPUT), *self._tests(Stage.CHECK))
+        about_inputs = (each for each in tests if each.condition.about in _ABOUT_INPUTS)
+        fired, _ = self._judge(
+            [each for each in about_inputs if each.condition.input not in unreadable], case
+        )
         return [
             Reason(Message.of(f"{name}: {why}", About.BAD_INPUT, names=(name,)), input=name)
             for name, why in unreadable.items()

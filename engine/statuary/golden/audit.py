@@ -11,7 +11,7 @@ from statuary.errors import StatuaryError
 from statuary.golden.examples import alike, examples_of, graph_for
 from statuary.graph.graph import Graph
 from statuary.language.source import Diagnostic, RuleError
-from statuary.language.syntax import Strike
+from statuary.language.syntax import Change, Section, Strike, Version
 from statuary.law.choices import Choices
 from statuary.law.in_force import Law
 from statuary.law.library import Library, RuleFile, id_within
@@ -110,7 +110,7 @@ def _graphs(
     if document.kind == "amendment":
         amended = dict.fromkeys(library.path_of(each.rule)[0] for each in document.sections)
         trials = [partial(graph_of, library, Choices.of(rule, amend=file.path)) for rule in amended]
-        for user in _users_of_struck(library, file):
+        for user in _users_at_risk(library, file):
             trials.append(partial(graph_of, library, Choices.of(user, amend=file.path), (), frozenset()))
     else:
         versions = Law(library).timeline(file).editions
@@ -127,19 +127,33 @@ def _graphs(
             _note(error, diagnostics, others)
 
 
-def _users_of_struck(library: Library, amendment: RuleFile) -> Iterator[str]:
-    """The other rules that may still use what an amendment strikes."""
-    struck_from = {
+def _users_at_risk(library: Library, amendment: RuleFile) -> Iterator[str]:
+    """The other rules that may still use what an amendment strikes, or its old parameters or choices."""
+    reshaped = {
         section.rule.value
         for section in amendment.document.sections
-        if any(isinstance(change.statement, Strike) for change in section.changes)
+        if any(_reshapes(library, section, change) for change in section.changes)
     }
     reach = Reach(library)
-    for rule_id in library.rule_ids() if struck_from else ():
+    for rule_id in library.rule_ids() if reshaped else ():
         with suppress(StatuaryError):  # a file that cannot be read has faults of its own
-            is_other_rule = rule_id not in struck_from and library.open(rule_id).document.kind == "rule"
-            if is_other_rule and struck_from & reach.of(rule_id):
+            is_other_rule = rule_id not in reshaped and library.open(rule_id).document.kind == "rule"
+            if is_other_rule and reshaped & reach.of(rule_id):
                 yield rule_id
+
+
+def _reshapes(library: Library, section: Section, change: Change) -> bool:
+    def shape(statement: object) -> object:
+        parameters = [(each.name.text, each.type) for each in getattr(statement, "parameters", ())]
+        return parameters, getattr(getattr(statement, "type", None), "choices", ())
+
+    statement = change.statement
+    if isinstance(statement, Version):
+        return any(_reshapes(library, section, each) for each in statement.changes)
+    if not change.replaces or not (name := getattr(statement, "name", None)):
+        return isinstance(statement, Strike)
+    pieces = Law(library).timeline(library.named(section.rule)).pieces.get(name.text, ())
+    return any(shape(each.statement) != shape(statement) for _, each in pieces if each)
 
 
 def _cited_anywhere(library: Library) -> Iterator[tuple[str, str]]:

@@ -5,9 +5,11 @@ from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from statuary import limits
 from statuary.errors import StatuaryError
 from statuary.evaluate.results import Result, message_of
 from statuary.functions.arithmetic import SHARE, SLACK
+from statuary.graph.demands import lenient
 from statuary.graph.graph import ERROR, INELIGIBLE, OK, Graph, Output, Stage
 from statuary.language import syntax
 from statuary.language.document import parse_examples
@@ -127,7 +129,8 @@ def judge(graph: Graph, file: RuleFile, group: Sequence[syntax.Example]) -> Iter
             narrowed = graph._replace(outputs=asked, conditions=conditions)
         given = dict(example.given)
         if any(each.about is About.MISSING_INPUT and each.input not in given for each in narrowed.conditions):
-            narrowed = narrowed.lenient()
+            with limits.deep_recursion():
+                narrowed = lenient(narrowed)
         result = rule.narrowed(narrowed).calc(**given)
         statutes = {each.name and each.name.text: each.value.value for each in file.document.statutes}
         yield Outcome(file, example, tuple(_findings(example, result, iter(asked), statutes, graph)))

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from enum import StrEnum
 from typing import NamedTuple
 
-from statuary.graph.nodes import Bound, Given, InputValue, Node, Wording, quoted, walk
+from statuary.graph.nodes import Bound, Node, Wording, quoted
 from statuary.language.source import Diagnostic, Span
 from statuary.law.choices import Choices
 from statuary.law.in_force import Law
@@ -95,14 +95,3 @@ class Graph(NamedTuple):
         for condition in self.conditions:
             yield condition.fires
             yield from quoted(condition.wording)
-
-    def lenient(self) -> "Graph":
-        """The same graph, no longer demanding the inputs that it never reads."""
-        working = self._replace(
-            conditions=tuple(each for each in self.conditions if each.stage is not Stage.INPUT)
-        )
-        read = {node.name for node in walk(working.roots()) if isinstance(node, InputValue | Given)}
-        kept = (
-            each for each in self.conditions if each.about is not About.MISSING_INPUT or each.input in read
-        )
-        return self._replace(conditions=tuple(kept))

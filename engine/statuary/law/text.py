@@ -75,6 +75,11 @@ def _existing(text: Text, name: syntax.Name, verb: str) -> Provision:
     if name.text not in text:
         names = [key for key in text if isinstance(key, str)]
         remedy = suggest(name.text, names, "`statuary show` lists what the rule defines.")
+        for key, each in text.items():
+            if isinstance(each.statement, syntax.Schedule) and name.text in (
+                one.name.text for one in each.statement.lines
+            ):
+                remedy = f"It is a column. Write the whole schedule again: replace schedule {key} for ..."
         raise problem(name.span, f"There is no {name.text} to {verb}. {remedy}")
     return text[name.text]
 

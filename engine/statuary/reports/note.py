@@ -108,9 +108,11 @@ def _effects(comparison: Comparison) -> Section:
     def line(label: str, *effects: Effect) -> list[Cell]:
         has_before = effects not in ((Effect.NEWLY_ELIGIBLE,), (Effect.STILL_INELIGIBLE,))
         has_after = effects not in ((Effect.NEWLY_INELIGIBLE,), (Effect.STILL_INELIGIBLE,))
-        amounts = zip(
-            comparison.totals(*effects), (has_before, has_after, has_before or has_after), strict=True
-        )
+        # A row that failed on one side would pass for a saving.
+        has_change = (has_before or has_after) and not (
+            comparison.rows(*effects) & comparison.rows(Effect.ERROR)
+        ).any()
+        amounts = zip(comparison.totals(*effects), (has_before, has_after, has_change), strict=True)
         totals = (Figure(type, amount if is_there else None) for amount, is_there in amounts)
         return [label, Figure(NUMBER, comparison.count(*effects), 0), *totals]
 
@@ -128,7 +130,7 @@ def _effects(comparison: Comparison) -> Section:
         ]
         if errors > len(comparison.failures):
             paragraphs.append(
-                f"... and {errors - len(comparison.failures):,} more, which a .xlsx note lists."
+                f"... and {errors - len(comparison.failures):,} more. The Members sheet of a .xlsx note has them all."
             )
     return Section("Who is affected", paragraphs, tables=[table])
 

@@ -14,7 +14,9 @@ PLURAL_UNIT = re.compile(r"( (?:year|month|week|day|hour|point|payment|time))s\b
 
 def _fixed(value: float, places: int) -> str:
     # Fifteen digits recover the decimal that the float stands for, so 16.025 shows as 16.03.
-    rounded = _WIDE_ENOUGH_FOR_ANY_FLOAT.quantize(Decimal(f"{value:.15g}"), Decimal(1).scaleb(-places))
+    # A product in the hundreds of millions needs a sixteenth to tell it from half a cent.
+    digits = f"{value:.16g}" if abs(value) >= 1e8 and places == 2 else f"{value:.15g}"
+    rounded = _WIDE_ENOUGH_FOR_ANY_FLOAT.quantize(Decimal(digits), Decimal(1).scaleb(-places))
     return f"{rounded or abs(rounded):,f}"
 
 
