@@ -27,11 +27,17 @@ def test_as_of_dates_both_sides_and_on_says_that_it_does_not(desk):
     [
         ("replace cost_rate = 12%", '"leave", from 2016-01-01', "it starts later, on 2016-01-01"),
         ("notwithstanding cost_rate = 12% when salary > $90,000", LATER, "nobody meets its condition"),
-        ('require salary < $90,000 else "Too much."', '"leave"', "nobody meets its condition"),
+        ('require salary < $90,000 else "Too much."', '"leave"', "it moves neither price nor eligibility"),
+        (
+            "replace cost_rate = by date\n  from 2000-01-01: 10%\n  from 2017-01-01: 11%",
+            '"leave"',
+            "later, on 2017-01-01",
+        ),
+        ("replace cap = 7\nnotwithstanding cost_rate = 1% when salary > $90,000", LATER, "it moves neither"),
         (
             "notwithstanding cost_rate = 10% when salary > $70,000",
             LATER,
-            "what it changes does not move price",
+            "it moves neither price nor eligibility",
         ),
     ],
 )

@@ -135,6 +135,7 @@ def test_a_rate_of_100_percent_is_told_what_would_allow_it(tmp_path):
     ("formula", "value"),
     [
         ("$880,000.07 - $879,000", 1000.07),
+        ("round(($587,468.35 - $586,604.38) * 50% + $0 * annuity_certain(5%, 10), cent)", 431.99),
         ("round_down(880000.07 - 879000, 0.01)", 1000.07),
         ("round(($90,000,000.01 / 3 - $89,999,000 / 3) * 150%, cent)", 500.01),
         ("round_up(sum($1,234.57 for k from 1 to 1000), cent)", 1_234_570),
@@ -158,3 +159,16 @@ def test_a_large_product_is_shown_to_its_true_cent(tmp_path):
     # 1,178,794,698.094999, and 1,178,794,716.855 exactly.
     shown = [rule.explain(assets=each).outputs[0].shown for each in (4_713_293_474.99, 4_713_293_550)]
     assert shown == ["$1,178,794,698.09", "$1,178,794,716.86"]
+
+
+def test_a_divisor_that_comes_to_zero_is_seen_to(tmp_path):
+    rule = rule_from(tmp_path, 'input a: money "a"\noutput x = $1 / (a + $0.20 - $900,000.30)')
+    assert "divides by zero" in answers(rule, [{"a": 900_000.10}])[0].reasons[0].message
+
+
+def test_a_slip_beside_a_known_name_in_text_is_a_fault(tmp_path):
+    with pytest.raises(statuary.StatuaryError, match="Nothing is called nn"):
+        rule_from(tmp_path, 'n = 1\noutput x = "{n} and {nn}"')
+    assert rule_from(tmp_path, 'n = 12345\noutput x = "{sum(n for k from 1 to 2)}"').calc().outputs == {
+        "x": "24690"
+    }

@@ -5,6 +5,7 @@ import operator
 import os
 import random
 from fractions import Fraction
+from textwrap import dedent
 
 import pytest
 
@@ -14,7 +15,7 @@ from tests.writing import answers, rule_from
 ROUNDS = int(os.environ.get("STATUARY_FUZZ", "1"))
 CENT = Fraction(1, 100)
 INPUTS = 'input a: money "a"\ninput b: money from $0 "b"\ninput c: money from $0 "c"\n'
-INPUTS += 'input r: rate "r"\ninput s: rate "s"\ninput n: number from 1 to 20 "n"\n'
+INPUTS += 'input r: rate "r"\ninput s: rate "s"\ninput n: number from 1 to 30 "n"\n'
 ROUNDINGS = {
     "round": lambda units: math.floor(units + Fraction(1, 2)),
     "round_up": math.ceil,
@@ -42,7 +43,12 @@ def amount(rng, depth, may_multiply=True):
         rate = rng.choice(list(RATES))
         return f"({text} * {rate})", lambda case: value(case) * RATES[rate](case)
     if form == "sum" and "sum" not in text:
-        return f"(sum({text} for k from 1 to n) / n)", value
+        loops = [
+            "(sum({} for k from 1 to n) / n)",
+            "sum({} / n for k from 1 to n)",
+            "average({} for k from 1 to n)",
+        ]
+        return rng.choice(loops).format(text), value
     form = form if form in JOINS else "({} - {})"
     other_text, other = amount(rng, rng.randrange(depth), may_multiply)
     return form.format(text, other_text), lambda case: JOINS[form](value(case), other(case))
@@ -82,7 +88,7 @@ def random_case(rng):
         wanted = rng.choice([1, 4999, 5001, 9999]) * pow(int(r * 10_000), -1, 10_000) % 10_000
         b += wanted - b % 10_000
         a = round(b * r)
-    return {"a": a * CENT, "b": b * CENT, "c": c * CENT, "r": r, "s": s, "n": rng.randint(1, 20)}
+    return {"a": a * CENT, "b": b * CENT, "c": c * CENT, "r": r, "s": s, "n": rng.randint(1, 30)}
 
 
 def trial(folder, seed, rows):
@@ -100,6 +106,25 @@ def test_both_evaluators_agree_with_fractions(tmp_path, seed):
     for case, given, result in zip(cases, typed, answers(rule, typed), strict=True):
         for (text, _, exact), found in zip(formulas, result.outputs.values(), strict=True):
             assert found == float(exact(case)), (text, given)
+
+
+@pytest.mark.parametrize("seed", range(3 * ROUNDS))
+def test_a_running_balance_gathers_no_error_however_many_rows(tmp_path, seed):
+    body = """
+        schedule rows for k from 1 to 10 * n
+          owed = previous(owed, a) - c * r
+          left = previous(left, b) - b / (10 * n)
+        output owed = round_down(last(rows.owed), cent)
+        output paid = round(sum(c * r for k from 1 to 10 * n), cent)
+        output is_paid = last(rows.left) = $0
+    """
+    rng = random.Random(seed)
+    cases = [random_case(rng) | {"r": Fraction(rng.randint(1, 9), 1000)} for _ in range(60)]
+    typed = [{name: float(value) for name, value in case.items()} for case in cases]
+    for case, result in zip(cases, answers(rule_from(tmp_path, INPUTS + dedent(body)), typed), strict=True):
+        paid = case["c"] * case["r"] * 10 * case["n"]
+        exact = [rounded("round_down", case["a"] - paid, CENT), rounded("round", paid, CENT), True]
+        assert list(result.outputs.values()) == list(map(float, exact)), case
 
 
 def is_beyond_a_spreadsheet(value, case):

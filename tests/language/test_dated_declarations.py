@@ -164,3 +164,22 @@ def test_check_tries_new_parameters_on_the_rules_that_call_them(tmp_path, capsys
     write(tmp_path, files)
     assert main(["check", str(tmp_path / "bill.rule")]) == 1
     assert "bill.rule:4:3: An amendment gives it these parameters." in capsys.readouterr().out
+
+
+def test_a_replaced_schedule_keeps_its_outputs_and_none_outlives_it(tmp_path):
+    body = DATED + "schedule s for k from 1 to 2\n  output c = k"
+    assert either_side(amended(tmp_path, body, "replace schedule s for k from 1 to 3\n  c = k * 2")) == [
+        [[1, 2]],
+        [[2, 4, 6]],
+    ]
+    other = amended(tmp_path, body, "replace schedule s for k from 1 to 3\n  output d = k")
+    assert either_side(other) == [[[1, 2]], "The law of this date has no c."]
+
+
+def test_a_later_rate_changes_neither_how_a_number_was_shown_nor_whether_it_was_right(tmp_path):
+    rule = amended(
+        tmp_path,
+        DATED + 'times = 3\noutput words = "{times} times"\noutput note = "{levy}"',
+        "replace times = 30%\nlevy = 1",
+    )
+    assert either_side(rule)[0] == ["3 times", "{levy}"] and not rule.calc(day=BEFORE).warnings

@@ -92,3 +92,41 @@ def test_the_fingerprint_follows_a_registers_words_and_not_its_code_page(tmp_pat
         return rule_from(tmp_path, 'statute "law"\n[1] output x = 1').fingerprint
 
     assert fingerprint(title, code_page) == fingerprint(title, "utf-8") != fingerprint(title[::-1], "utf-8")
+
+
+def test_the_fingerprint_covers_the_order_of_amendments_only_where_it_matters(tmp_path):
+    def fingerprints(change):
+        bills = {
+            f"{each}.rule": f'language 1\namendment "A"\namends "test"\n  {change.format(each)}'
+            for each in "ab"
+        }
+        body = "version one, a bill\n  output x = 1"
+        return {rule_from(tmp_path, body, bills, amend=list(order)).fingerprint for order in ("ab", "ba")}
+
+    assert len(fingerprints("version {} amends one, a bill")) == 2 and len(fingerprints("{} = 1")) == 1
+
+
+def test_an_amendment_may_bring_a_plan_but_not_a_rival_register(tmp_path):
+    plan = 'language 1\nplan "A plan"\nfee = '
+    files = {
+        "law/r.rule": PLANS,
+        "law/state/a.rule": plan + "$1",
+        "law/city/b.rule": plan + "$2",
+        "law/act.toml": register("1"),
+    }
+    bill = 'language 1\namendment "A bill"\nstatute "act"\namends "r"\n  [1] y = 1'
+    write(
+        tmp_path,
+        files
+        | {"drafts/bill.rule": bill, "drafts/city/c.rule": plan + "$3", "drafts/city/b.rule": plan + "$9"},
+    )
+    rule = statuary.load("r", amend=tmp_path / "drafts/bill.rule", library=tmp_path / "law")
+    assert rule.batch({"plan": ["b", "c"]}).outputs["x"].tolist() == [2, 3]
+    write(tmp_path, {"drafts/act.toml": register("1", "2")})
+    with pytest.raises(statuary.StatuaryError, match="act is both in the library and"):
+        statuary.load("r", amend=tmp_path / "drafts/bill.rule", library=tmp_path / "law")
+
+
+def test_files_that_are_checked_together_may_name_one_another(tmp_path):
+    write(tmp_path, LIBRARY | {"drafts/bill.rule": BILL + "  replace extra = $1"})
+    assert main(["check", str(tmp_path / "law/total.rule"), str(tmp_path / "drafts/bill.rule")]) == 0

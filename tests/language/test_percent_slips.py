@@ -67,6 +67,9 @@ def test_where_it_may_be_meant_it_is_priced_with_a_warning(tmp_path, capsys, bod
         "share = 4%\nnotwithstanding share = 0.07 when new",
         "share = 4%\nnotwithstanding share = 700% when new",
         "share = 4\nnotwithstanding share = 7 when new",
+        "share: number = if new then 3 else 50%",
+        "share = if new then 1 else 0%",
+        "schedule a for k from 1 to 2\n  v = 12\nschedule b for k from 1 to 2\n  v = 5%\nshare = sum(a.v) * sum(b.v)",
     ],
 )
 def test_what_is_plainly_meant_passes_without_a_word(tmp_path, body):
@@ -84,9 +87,15 @@ def test_a_doubt_about_an_amendment_is_not_told_before_its_date(tmp_path):
     [
         ('input asked: rate = 4% "Asked"\nshare = min(asked, 7)', None, "set beside a rate"),
         ('share = 4%\nrequire share <= 7 else "Too high."', None, "set beside a rate"),
+        ("share = discount(7, 10)", None, "A rate is wanted here"),
         ("served: years = 3\nshare = 2% * served", "replace share = 1.9 * served", "comes to years"),
         ('input share: rate to 10% = 12% "Share"', None, "outside its range"),
     ],
 )
 def test_other_likely_slips_are_warned_of(tmp_path, body, changes, doubt):
     assert doubt in load(tmp_path, body, changes).calc(day="2020-01-01").warnings[0]
+
+
+def test_an_amendment_that_replaces_a_small_rate_by_1_is_refused(tmp_path):
+    with pytest.raises(statuary.StatuaryError, match="Write 1% or"):
+        load(tmp_path, "share = 4%", "replace share = 1")

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from statuary import limits
-from statuary.check import applicability, conditions, loops, references, types
+from statuary.check import applicability, conditions, dating, loops, references, types
 from statuary.check.conditions import Reached
 from statuary.check.declarations import LAW_DATE_INPUT
 from statuary.check.inputs import missing_message
@@ -13,7 +13,7 @@ from statuary.check.slips import Slip
 from statuary.errors import StatuaryError, listed, suggest
 from statuary.graph.demands import lenient
 from statuary.graph.graph import Condition, Graph, Output, Stage
-from statuary.graph.nodes import Constant, Node, walk
+from statuary.graph.nodes import Constant, Node, Text, walk
 from statuary.graph.work import check_work
 from statuary.language import syntax
 from statuary.language.source import Diagnostic, RuleError, Span, TooLarge, problem
@@ -23,7 +23,7 @@ from statuary.law.in_force import Law
 from statuary.law.library import RuleFile
 from statuary.law.text import Provision
 from statuary.messages import About
-from statuary.values.kinds import OPAQUE, TEXT
+from statuary.values.kinds import NUMBER, OPAQUE, TEXT
 
 SOLE_VERSION = "current"
 _RESERVED_OUTPUTS = ("status", "message")  # the columns that a priced file gains
@@ -62,8 +62,11 @@ def build(
         raise StatuaryError(f"{idle.id} amends {amended}, which {file.id} does not use. Check the two names.")
     for name, choice in choices.readings:
         _check_reading(graph, name, choice)
-    texts = (each.value for each in used if isinstance(each, Constant) and each.type == TEXT)
-    return graph._replace(fingerprint=fingerprint(law.texts, choices, texts))
+    texts = [each.value for each in used if isinstance(each, Constant) and each.type == TEXT]
+    texts += [
+        part for each in used if isinstance(each, Text) for part in each.wording if isinstance(part, str)
+    ]
+    return graph._replace(fingerprint=fingerprint(law, choices, texts))
 
 
 def _check_reading(graph: Graph, name: str, choice: str) -> None:
@@ -94,15 +97,18 @@ def _build(checker: Checker, probes: Sequence[syntax.Expectation], thorough: boo
     named = {key: type for instance in checked for key, type in types.types_in(checker, instance)}
     types.check_suppositions(checker)
     unamended = types.check_types_kept(checker, named) if thorough and law.amendments else None
-    slips = list(checker.settings.slips(unamended, nodes.precision.ranges)) if thorough else []
+    slips = list(checker.settings.slips(unamended, nodes.ranges)) if thorough else []
     checker.faults += [*declarations.faults(), *(each.diagnostic for each in slips if each.is_certain)]
     version = nodes.constant(TEXT, SOLE_VERSION)
-    law_date = None
+    law_dates = []
     with checker.recording():
         found += (_doubt(checker, each, gathered) for each in slips)
         version = _version(checker, scope)
         if declarations.asks_law_date or timeline.law_date or checker.choices.on:
-            law_date = checker.law_date(scope, nodes.home)
+            instances = (each.instance for each in gathered)
+            law_dates = [
+                (each.id, checker.law_date(scope._replace(instance=each), nodes.home)) for each in instances
+            ]
     if declarations.asks_law_date:
         name = syntax.LAW_DATE
         fires, words = nodes.negate(nodes.given(name)), missing_message(name, LAW_DATE_INPUT.help)
@@ -115,7 +121,8 @@ def _build(checker: Checker, probes: Sequence[syntax.Expectation], thorough: boo
         outputs=tuple(outputs),
         conditions=tuple(each for each in found if each.fires is not nodes.no),
         version=version,
-        law_date=law_date,
+        law_dates=tuple(law_dates),
+        declarations=declarations.of_inputs(),
         readings=tuple(declarations.readings()),
         doubts=tuple(each.diagnostic for each in slips),
     )
@@ -156,7 +163,7 @@ def _output(checker: Checker, name: str, help: str, node: Node, present: Node, s
         raise problem(span, f"A {node.type.kind} cannot be an output. Give a value worked out from it.")
     if name in _RESERVED_OUTPUTS:
         raise problem(span, f"A priced file has its own column called {name}. Give this output another name.")
-    return Output(name, node.type, help, checker.nodes.precision.for_deciding(node), present)
+    return Output(name, node.type, help, checker.nodes.exact(node), present)
 
 
 def _declared_outputs(provision: Provision) -> Iterator[tuple[str, syntax.Definition]]:
@@ -188,16 +195,7 @@ def _outputs(checker: Checker, scope: Scope) -> list[Output]:
             if owner == name:
                 node = checker.value(scope, owner, span)
             else:
-                cases = [
-                    (
-                        days.start,
-                        loops.column(
-                            checker, checker.value(scope._replace(days=days), owner, span), name, span
-                        ),
-                    )
-                    for days, _ in pieces
-                ]
-                node = nodes.by_date(checker.law_date(scope, span), cases, span) if cases[1:] else cases[0][1]
+                node = _column(checker, scope, owner, line.name)
             present = nodes.yes
             if outputs and len(pieces) < len(scope.instance.pieces(owner)):
                 present = nodes.no
@@ -209,6 +207,21 @@ def _outputs(checker: Checker, scope: Scope) -> list[Output]:
         message = 'This rule has no output. Put "output" before the definition that is its answer.'
         checker.faults.append(Diagnostic(document.title_span, message))
     return list(outputs.values())
+
+
+def _column(checker: Checker, scope: Scope, schedule: str, name: syntax.Name) -> Node:
+    def has_it(statement: object) -> bool:
+        return isinstance(statement, syntax.Schedule) and any(
+            each.name.text == name.text for each in statement.lines
+        )
+
+    def column(inner: Scope) -> Node:
+        return loops.column(checker, checker.value(inner, schedule, name.span), name.text, name.span)
+
+    def absent(_: Scope) -> Node:
+        return checker.nodes.fail(NUMBER, (f"The law of this date has no {name.text}.",), name.span)
+
+    return dating.where_declared(checker, scope, schedule, name.span, has_it, column, absent)
 
 
 def _version(checker: Checker, scope: Scope) -> Node:

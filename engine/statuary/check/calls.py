@@ -129,7 +129,7 @@ def _look_up(checker: "Checker", table: Node, written: syntax.Call, scope: Scope
     keys = checker.each(
         pairs, lambda pair: checker.typed(pair[0], scope, pair[1], f"This key of {name.text}")
     )
-    return checker.nodes.call(LOOK_UP, [table, *map(checker.nodes.precision.for_keeping, keys)], written.span)
+    return checker.nodes.call(LOOK_UP, [table, *map(checker.nodes.exact, keys)], written.span)
 
 
 def _matched(
@@ -158,13 +158,14 @@ def _built_in(checker: "Checker", function: Function, written: syntax.Call, scop
         if parameter.choices:
             return _option(checker, parameter, given.get(parameter.name))
         if parameter.name in given:
+            checker.settings.passed(scope, parameter.name, given[parameter.name])
             return checker.lower(given[parameter.name], scope)
         return checker.nodes.constant(
             MORTALITY if Kind.MORTALITY in parameter.kinds else NUMBER, parameter.default
         )
 
     first, *rest = checker.each(function.parameters, argument)
-    first = checker.nodes.precision.for_deciding(first) if function.decides else first
+    first = checker.nodes.exact(first) if function.decides else first
     return checker.nodes.call(function, [first, *rest], written.span)
 
 

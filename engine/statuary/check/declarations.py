@@ -60,9 +60,12 @@ class Declarations:
                 ]
                 default = in_words(defaults) if any(each.default for each in declarations) else None
                 type, help = declared[0].type._replace(choices=choices), declarations[-1].help
-                yield Input(name, type, help, name in required, default, _widest(declared), declarations)
+                yield Input(name, type, help, name in required, default, _widest(declared))
         if self.asks_law_date:
             yield LAW_DATE_INPUT._replace(required=syntax.LAW_DATE in required)
+
+    def of_inputs(self) -> dict[str, tuple[Declaration, ...]]:
+        return {name: tuple(each.declaration for each in declared) for name, declared in self._inputs.items()}
 
     def faults(self) -> Iterator[Diagnostic]:
         """Only an input's choices may differ, and only by date."""

@@ -49,7 +49,9 @@ def definition(
     else:
         general = checker.lower(statement.body, scope)
     shown_as = (
-        general.type if general.type.kind is Kind.TABLE else statement.type or _kept(provision, general)
+        general.type
+        if general.type.kind is Kind.TABLE
+        else statement.type or _kept(scope, provision, general)
     )
     checker.settings.add(scope, scope.instance, scope.owner, shown_as, statement.body, general)
     step = _step(
@@ -58,14 +60,20 @@ def definition(
     return _excepted(checker, scope, step, arguments)
 
 
-def _kept(provision: Provision, value: Node) -> Type:
-    """0.12 in place of 10% is still shown as a rate."""
-    for earlier in provision.history() if provision.replaced and value.type == NUMBER else ():
-        if isinstance(statement := earlier.statement, syntax.Definition):
-            for written in (statement.type, *(each.type for each in slips.figures(statement.body))):
-                if written and written != NUMBER and written.kind in PLAIN:
-                    return written
-    return value.type
+def _kept(scope: Scope, provision: Provision, value: Node) -> Type:
+    """0.12 for 10% is still shown as a rate. Nor may a later amendment change how a number was shown."""
+    is_later = (
+        provision.file.document.sections and scope.days.start > scope.instance.timeline.periods[0].days.start
+    )
+    earlier = list(provision.history())[1:] if provision.replaced and value.type.kind in PLAIN else []
+    statements = [each.statement for each in earlier if isinstance(each.statement, syntax.Definition)]
+    written = [
+        type for each in statements for type in (each.type, *(one.type for one in slips.figures(each.body)))
+    ]
+    kinds = [each for each in written if each and each.kind in PLAIN]
+    if value.type == NUMBER:
+        return next((each for each in kinds if each != NUMBER), NUMBER)
+    return NUMBER if is_later and set(kinds) == {NUMBER} else value.type
 
 
 def _step(

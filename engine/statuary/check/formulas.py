@@ -14,7 +14,7 @@ from statuary.graph.nodes import As, Assumed, Assumption, Node, Text, Wording
 from statuary.language import syntax
 from statuary.language.parser import parse_message
 from statuary.language.source import RuleError, Span, problem
-from statuary.law.versions import ALWAYS
+from statuary.law.versions import ALWAYS, common_days
 from statuary.values.kinds import NUMBER, OPAQUE, ORDERED, TEXT, YES_NO, Kind, Type
 
 if TYPE_CHECKING:
@@ -75,15 +75,24 @@ def message(checker: "Checker", parts: syntax.Message, scope: Scope) -> Wording:
 
 
 def _quoting(text: syntax.Literal, scope: Scope) -> syntax.Message:
-    """Text with values in braces, in parts. Braces round anything else are just braces."""
+    """Text with values in braces, in parts. If they hold no name of the rule's, they are just braces."""
     try:
         parts = parse_message(text.span) if "{" in text.value else ()
     except RuleError:
         return ()
-    names = [set(syntax.names_in(each)) for each in parts if not isinstance(each, str)]
-    known = {syntax.LAW_DATE, *scope.locals, *scope.instance.names(), *references.UNITS} if names else set()
-    is_known = (each & known and each <= known | calls.BUILT_IN and scope.owner not in each for each in names)
-    return parts if names and all(is_known) else ()
+
+    def is_known(name: str) -> bool:
+        pieces = [
+            each for each in scope.instance.pieces(name) if common_days(each.days, scope.days or ALWAYS)
+        ]
+        return (
+            name in scope.locals
+            or name == syntax.LAW_DATE
+            or bool(pieces)
+            and all(each.provision for each in pieces)
+        )
+
+    return parts if any(is_known(name) for name in syntax.names_in(parts) if name != scope.owner) else ()
 
 
 def assumed(checker: "Checker", node: Node, expression: syntax.Assumed, scope: Scope) -> Node:
@@ -107,8 +116,10 @@ def _operation(checker: "Checker", expression: syntax.Operation, scope: Scope) -
     if sign not in ("=", "!=", "in"):
         operands = checker.each(expression.operands, lambda each: checker.lower(each, scope))
         if sign in ("<", "<=", ">", ">="):
-            checker.settings.beside(scope, expression.operands, operands, nodes.precision.ranges)
+            checker.settings.beside(scope, expression.operands, operands, nodes.ranges)
             return nodes.compare(sign, operands[0], operands[1], span)
+        if sign == "/":  # so that a divisor which comes to zero is seen to
+            operands[1] = nodes.exact(operands[1])
         return nodes.operate(sign, *operands, span=span)
     subject = checker.lower(expression.operands[0], scope)
     options = checker.each(expression.operands[1:], lambda each: checker.lower(each, scope, subject.type))
@@ -248,7 +259,5 @@ def table(checker: "Checker", scope: Scope, statement: syntax.Definition, keys: 
     data = table_files.read_table(source.name, source.text, columns, table_type, file.between)
     node = checker.nodes.constant(table_type, data)
     if keys:
-        node = checker.nodes.call(
-            LOOK_UP, [node, *map(checker.nodes.precision.for_keeping, keys)], statement.name.span
-        )
+        node = checker.nodes.call(LOOK_UP, [node, *map(checker.nodes.exact, keys)], statement.name.span)
     return assumed(checker, node, body, scope) if isinstance(body, syntax.Assumed) else node

@@ -187,6 +187,7 @@ class Carried(NamedTuple):
 
     name: syntax.Name
     variable: Variable
+    lost: Variable | None  # what its float has lost so far, if it is money
     start: Node
     places: set[Span]  # that ask for it
 

@@ -12,7 +12,7 @@ from statuary.functions.declaration import Mismatch
 from statuary.graph.nodes import If, ListOf, Loop, Node, Series, Variable
 from statuary.language import syntax
 from statuary.language.source import Span, problem
-from statuary.values.kinds import NUMBER, NUMERIC, ORDERED, PLAIN, YES_NO, Kind, Type
+from statuary.values.kinds import MONEY, NUMBER, NUMERIC, ORDERED, PLAIN, YES_NO, Kind, Type
 
 if TYPE_CHECKING:
     from statuary.check.names import Checker
@@ -54,9 +54,9 @@ def over_arguments(checker: "Checker", written: syntax.Call, scope: Scope) -> No
     except Mismatch as mismatch:
         raise problem(span, str(mismatch)) from None
     if name == "list":
-        return nodes.make(
-            ListOf, Type(Kind.LIST, item=item_type), tuple(map(nodes.precision.for_keeping, values))
-        )
+        return nodes.make(ListOf, Type(Kind.LIST, item=item_type), tuple(map(nodes.exact, values)))
+    if name in ("min", "max"):
+        checker.settings.beside(scope, written.arguments, values, nodes.ranges)
     if name in ("first", "last"):
         return values[0 if name == "first" else -1]
     total = values[0]
@@ -120,7 +120,7 @@ def each(checker: "Checker", written: syntax.Each, scope: Scope) -> Node:
             written.where.span, 'A list has an item for every turn. Put the "where" in the sum that uses it.'
         )
     turn = Variable(NUMBER)
-    value = nodes.precision.for_keeping(_term(nodes, name, turn_of(turn)[0], written.value.span))
+    value = nodes.exact(_term(nodes, name, turn_of(turn)[0], written.value.span))
     loop = nodes.make(Loop, LOOP, turns, turn, (), (), (value,), written.span, (("", 0),))
     return column(checker, loop, "", written.span)
 
@@ -150,7 +150,9 @@ def _aggregate(nodes: Nodes, name: str, turns: Node, turn_of: Turn, span: Span) 
         ]
 
     start = nodes.constant(kept_type, False if kept_type == YES_NO else float(name == "product"))
-    total, *seen = nodes.fold(turns, [start] if always_has_value else [start, zero], step, span)
+    total, *seen = nodes.fold(
+        turns, [start] if always_has_value else [start, zero], step, span, _SIGNS.get(name) == "+"
+    )
     if always_has_value:
         return total
     result = nodes.operate("/", total, seen[0], span=span) if name == "average" else total
@@ -169,12 +171,12 @@ def schedule(checker: "Checker", scope: Scope, statement: syntax.Schedule, span:
         name = line.name.text
         if name in columns:
             raise problem(line.name.span, f"This schedule has a column called {name} already. Rename one.")
-        value = _column_under(checker, scope._replace(owner=name), line)
+        value = _column_under(checker, scope._replace(owner=name), line, f"{statement.name.text}.{name}")
         columns[name] = value(scope)
         scope = scope._replace(locals={**scope.locals, name: value})
 
     own_variables = {turn, *(each.variable for each in carried.values())}
-    for written, _, start, _ in carried.values():
+    for written, _, _, start, _ in carried.values():
         if written.text not in columns:
             remedy = suggest(written.text, columns, f"Its columns are {listed(columns)}.")
             raise problem(written.span, f"This schedule has no column called {written.text}. {remedy}")
@@ -183,15 +185,22 @@ def schedule(checker: "Checker", scope: Scope, statement: syntax.Schedule, span:
         if not fits(found := columns[written.text].type, start.type):
             message = f"{written.text} is {found}, but its start is {start.type}. Make them the same."
             raise problem(written.span, message)
-    order = [*carried, *(name for name in columns if name not in carried)]
-    variables = tuple(each.variable for each in carried.values())
-    starts = tuple(nodes.precision.for_keeping(each.start) for each in carried.values())
-    results = tuple(nodes.precision.for_keeping(columns[name]) for name in order)
-    places = tuple((name, order.index(name)) for name in columns)
+    kept = {name: nodes.exact(value) for name, value in columns.items()}
+    running = [(each.variable, each.start, kept[name]) for name, each in carried.items()]
+    running += [
+        (each.lost, nodes.remainder(each.start), nodes.remainder(kept[name]))
+        for name, each in carried.items()
+        if each.lost
+    ]
+    variables, starts, results = zip(*running, strict=True) if running else ((), (), ())
+    results += tuple(value for name, value in kept.items() if name not in carried)
+    places = tuple((name, results.index(value)) for name, value in kept.items())
     return nodes.make(Loop, LOOP, turns, turn, variables, starts, results, span, places)
 
 
-def _column_under(checker: "Checker", scope: Scope, line: syntax.Definition) -> Callable[[Scope], Node]:
+def _column_under(
+    checker: "Checker", scope: Scope, line: syntax.Definition, name: str
+) -> Callable[[Scope], Node]:
     """A column's value in its own row, under the what-ifs of whichever formula uses it."""
     known: dict[Hashable, Node] = {}
 
@@ -204,9 +213,7 @@ def _column_under(checker: "Checker", scope: Scope, line: syntax.Definition) -> 
                 if line.type
                 else checker.lower(line.body, inner)
             )
-            checker.settings.add(
-                inner, scope.instance, f"The column {scope.owner}", line.type or node.type, line.body, node
-            )
+            checker.settings.add(inner, scope.instance, name, line.type or node.type, line.body, node)
             known[key] = checker.nodes.widened(node, line.type or node.type)
         return known[key]
 
@@ -218,15 +225,15 @@ def previous(checker: "Checker", written: syntax.Call, scope: Scope) -> Node:
     if scope.carried is None or not isinstance(name, syntax.Name):
         raise problem(written.span, "previous belongs in a schedule, and names one of its columns.")
     known = scope.carried.get(name.text)
-    if known and name.span in known.places:  # met again under a what-if, which changes no earlier row
-        return known.variable
-    first = checker.lower(start, scope)
+    # Met again under a what-if, it keeps its start, as that changes no earlier row.
+    first = known.start if known and name.span in known.places else checker.lower(start, scope)
     if known and first is not known.start:
         message = f"{name.text} has another start above. Give the previous value a column of its own."
         raise problem(start.span, message)
-    known = scope.carried.setdefault(name.text, Carried(name, Variable(first.type), first, set()))
+    lost = Variable(MONEY) if first.type == MONEY else None
+    known = scope.carried.setdefault(name.text, Carried(name, Variable(first.type), lost, first, set()))
     known.places.add(name.span)
-    return known.variable
+    return checker.nodes.carried(known.variable, known.lost) if known.lost else known.variable
 
 
 def column(checker: "Checker", loop: Node, name: str, span: Span) -> Node:

@@ -5,16 +5,18 @@ from dataclasses import replace
 from typing import Any, ParamSpec, TypeVar
 
 from statuary import limits
-from statuary.check.precision import Precision
 from statuary.errors import listed
 from statuary.functions import OPERATORS
 from statuary.functions.arithmetic import common_type
 from statuary.functions.declaration import Function, Mismatch
+from statuary.graph.exact import CARRIED
 from statuary.graph.folding import known_value
+from statuary.graph.losses import Losses
 from statuary.graph.nodes import (
     As,
     Call,
     Constant,
+    Exact,
     Fail,
     Final,
     Given,
@@ -26,10 +28,11 @@ from statuary.graph.nodes import (
     Wrapper,
     walk,
 )
+from statuary.graph.ranges import Ranges
 from statuary.language.source import Diagnostic, RuleError, Span, TooLarge, problem
 from statuary.law.registers import Citation
 from statuary.messages import About
-from statuary.values.kinds import DATE, NUMBER, NUMERIC, PLAIN, YES_NO, Kind, Type
+from statuary.values.kinds import DATE, MONEY, NUMBER, NUMERIC, PLAIN, YES_NO, Kind, Type
 
 _WRITTEN_OUT_TURNS = 12
 LOOP = Type(Kind.TABLE)  # a loop has no value of its own, and no formula can name one
@@ -64,7 +67,8 @@ def describe_kinds(kinds: frozenset[Kind]) -> str:
 class Nodes:
     def __init__(self, home: Span) -> None:
         self.home = home  # blamed when a limit is passed by a node with no place of its own
-        self.precision = Precision(self)
+        self.ranges = Ranges()
+        self._losses = Losses(self.ranges)
         self._made: dict[Hashable, Any] = {}
         self._effort = 0
         self.yes, self.no = self.constant(YES_NO, True), self.constant(YES_NO, False)
@@ -145,8 +149,28 @@ class Nodes:
     def compare(self, sign: str, left: Node, right: Node, span: Span | None = None) -> Node:
         """A comparison that a rule file writes, which what floats lose must not tip."""
         plain = self.operate(sign, left, right, span=span)
-        sides = self.precision.for_comparing(left, right)
-        return plain if sides == (left, right) else self.operate(sign, *sides, span=span)
+        if not (self._losses.of(left).matters or self._losses.of(right).matters):
+            return plain
+        if any(self._losses.of(each).can_cancel for each in (left, right)) and known_value(right) != 0:
+            # Two thirds that are equal are no short decimals, but their difference is.
+            left, right = self.operate("-", left, right, span=span), self.constant(right.type, 0.0)
+        return self.operate(sign, self.exact(left), self.exact(right), span=span)
+
+    def exact(self, node: Node) -> Node:
+        """The value, fit to be rounded, compared, shown or listed."""
+        loss = self._losses.of(node)
+        return self.make(Exact, node.type, node, loss.can_cancel) if loss.matters else node
+
+    def remainder(self, node: Node) -> Node:
+        """What an amount's float has lost, which a loop carries beside it so that its turns add up."""
+        return (
+            self.make(Exact, MONEY, node, True, True)
+            if self._losses.of(node).matters
+            else self.constant(MONEY, 0.0)
+        )
+
+    def carried(self, total: Node, remainder: Node) -> Node:
+        return self.make(Call, MONEY, CARRIED, (total, remainder), None)
 
     def choose(self, test: Node, then: Node, otherwise: Node, span: Span | None = None) -> Node:
         types = [each.type for each in (then, otherwise) if not each.always_fails]
@@ -228,8 +252,9 @@ class Nodes:
         starts: Sequence[Node],
         step: Callable[[Node, Sequence[Node]], Sequence[Node]],
         span: Span,
+        adds: bool,
     ) -> Sequence[Node]:
-        """The values that are left after so many turns of `step`. A few turns are simply written out."""
+        """The values that are left after so many turns of `step`. `adds`: the first is a total, from zero."""
         known = known_value(turns)
         if known is not None and known <= _WRITTEN_OUT_TURNS:
             values = starts
@@ -241,9 +266,19 @@ class Nodes:
             counted = self.operate("=", turns, self.number(known))
             return [self.choose(counted, value, start) for value, start in zip(values, starts, strict=True)]
         turn, carried = Variable(NUMBER), tuple(Variable(start.type) for start in starts)
-        results = tuple(map(self.precision.for_keeping, step(turn, carried)))
-        loop = self.make(Loop, LOOP, turns, turn, carried, tuple(starts), results, span)
-        return [self.make(Final, each.type, loop, place) for place, each in enumerate(results)]
+        if adds_money := adds and starts[0].type == MONEY:
+            lost = Variable(MONEY)
+            results = step(turn, (self.carried(carried[0], lost), *carried[1:]))
+            carried, starts, results = (
+                (*carried, lost),
+                (*starts, starts[0]),
+                (*results, self.remainder(results[0])),
+            )
+        else:
+            results = step(turn, carried)
+        loop = self.make(Loop, LOOP, turns, turn, carried, tuple(starts), tuple(results), span)
+        finals: list[Node] = [self.make(Final, each.type, loop, place) for place, each in enumerate(results)]
+        return [self.carried(finals[0], finals[-1]), *finals[1:-1]] if adds_money else finals
 
 
 def _wrong_kind(function: Function, parameter: str, kinds: frozenset[Kind], argument: Node) -> str:

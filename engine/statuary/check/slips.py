@@ -12,7 +12,8 @@ from statuary.language import syntax
 from statuary.language.source import Diagnostic, Span
 from statuary.values.kinds import NUMBER, PLAIN, RATE, YEARS, Type
 
-_NEAR_ONE = 0.5  # beside a rate of this or more, a 1 is surely 100%
+_RATE_PARAMETERS = ("interest", "increase", "rate", "select_rate")
+_NEAR_ONE = 0.5  # beside a rate of this or more, a 1 is surely 100%, and a 2 may be 200%
 
 
 class _Setting(NamedTuple):
@@ -65,7 +66,13 @@ class Settings:
             if isinstance(figure, syntax.Literal) and _is_bare(figure) and figure.value > 1:
                 rates = [each for each in values if each.type == RATE]
                 if rates and all(ranges.of(each).high <= 1 for each in rates):
-                    self.doubt(scope, figure.span, _no_sign("This is set beside a rate, and", figure))
+                    self.doubt(scope, figure.span, no_sign("This is set beside a rate, and", figure))
+
+    def passed(self, scope: Scope, parameter: str, written: syntax.Expression) -> None:
+        """A value given to a built-in."""
+        for figure in figures(written) if parameter in _RATE_PARAMETERS else ():
+            if _is_bare(figure):
+                self.doubt(scope, figure.span, no_sign("A rate is wanted here, and this", figure))
 
     def slips(self, unamended: "Settings | None", ranges: Ranges) -> Iterator[Slip]:
         yield from self._doubts.values()
@@ -80,21 +87,39 @@ class Settings:
                 *own.values(),
                 *(unamended._values.get((owner, name), {}) if unamended else {}).values(),
             ]
-            others = [other for each in settings for other in _others(each, name, ranges)]
-            types = {each.type for each in settings} | {type for type, _ in others}
-            for scope, _, _, written, _ in in_years if RATE in types else ():
-                cause = f"{name} is a rate, and this comes to years. Look for a missing percent sign."
-                if written:
+            for scope, _, _, written, _ in in_years:
+                if written and any(RATE in (each.type, each.node.type) for each in settings):
+                    cause = f"{name} is a rate, and this comes to years. Look for a missing percent sign."
                     yield Slip(Diagnostic(written.span, cause), False, scope)
-            most = max((high for _, high in others), default=inf)
-            for setting, figure in suspects if RATE in types and YEARS not in types else ():
-                if abs(figure.value) > 1 or most < _NEAR_ONE:
-                    said = Diagnostic(figure.span, _no_sign(f"{name} is a rate, and this", figure))
-                    yield Slip(said, most <= 1 < abs(figure.value), setting.scope)
+            for setting, figure in suspects:
+                # The law as it stands is not blamed for what an amendment sets beside it.
+                is_amending = bool(setting.scope.file.document.sections)
+                beside = [each for each in settings if is_amending or not each.scope.file.document.sections]
+                yield from _judged(name, setting, figure, beside, ranges)
 
 
-def _no_sign(subject: str, figure: syntax.Literal) -> str:
-    return f"{subject} has no percent sign. Write {figure.span.text}% or, if it is meant, {figure.value * 100:g}%."
+def _judged(
+    name: str, setting: _Setting, figure: syntax.Literal, settings: list[_Setting], ranges: Ranges
+) -> Iterator[Slip]:
+    others = [other for each in settings for other in _others(each, name, ranges)]
+    types = {each.type for each in settings} | {type for type, _ in others}
+    is_number = any(setting.home.declared_type(each) == NUMBER for each in setting.home.provisions(name))
+    size, most = abs(figure.value), max((high for _, high in others if high), default=inf)
+    if RATE in types and YEARS not in types and not is_number and (size > 1 or most < _NEAR_ONE):
+        bodies = (
+            getattr(each.statement, "body", None) for each in setting.home.provisions(name) if each.replaced
+        )
+        is_replacement = setting.scope.file.document.sections and figure in bodies
+        is_certain = bool(size > 1 or is_replacement) and most < _NEAR_ONE or size > 2 and most <= 1
+        yield Slip(
+            Diagnostic(figure.span, no_sign(f"{name} is a rate, and this", figure)), is_certain, setting.scope
+        )
+
+
+def no_sign(subject: str, figure: syntax.Literal) -> str:
+    return (
+        f"{subject} has no percent sign. Write {figure.value:g}% or, if it is meant, {figure.value * 100:g}%."
+    )
 
 
 def _bare_figures(setting: _Setting) -> Iterator[syntax.Literal]:

@@ -28,6 +28,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     library = Library(args.library)
     paths = files_in(library, args.paths)
+    library = library.beside(paths)
     passed = failed = 0
     for path in paths:
         try:

@@ -1,74 +1,110 @@
 """How an amendment bears on the members compared: whether it has begun for them, and whom it is about."""
 
 from collections.abc import Iterable, Iterator, Sequence
-
-import numpy as np
+from functools import reduce
 
 from statuary.drafting.pairing import Pricer
 from statuary.files.members import Block
+from statuary.functions import OPERATORS
 from statuary.graph.graph import Output, Stage
-from statuary.graph.nodes import Constant, If, Node, Step
+from statuary.graph.nodes import Call, Constant, If, Node, Step
+from statuary.language import syntax
 from statuary.law.library import RuleFile
-from statuary.law.versions import EARLIEST, LATEST
+from statuary.law.versions import EARLIEST
 from statuary.rule import Rule
-from statuary.values.dates import UNIX_EPOCH
 from statuary.values.kinds import DATE, YES_NO
+
+_YES, _NO = Constant(YES_NO, True), Constant(YES_NO, False)
 
 
 class Bearing:
     def __init__(self, after: Pricer, amendments: Sequence[RuleFile]) -> None:
-        graph = after.rule.graph
-        self.starts = sorted(
-            {each.effective or EARLIEST for file in amendments for each in file.document.sections}
-        )
-        self.first_day, self.last_day = LATEST, EARLIEST  # of the members' dates of the law
-        self._tests = _conditions(after.rule, amendments)
-        self.is_unmet = bool(self._tests)  # it has exceptions or requirements, and none applies to anyone
+        changes = [
+            (part, each) for file in amendments for part in file.document.sections for each in part.changes
+        ]
+        self.starts = sorted({_start(*each) for each in changes} - {0}) or [EARLIEST] * bool(changes)
         self._after = after
-        self._probes = (
-            [Output("day", DATE, "", graph.law_date, Constant(YES_NO, True))] if graph.law_date else []
+        sources, amended = (
+            {each.document.source for each in amendments},
+            {part.rule.value for part, _ in changes},
         )
-        if self._tests:
-            meets: Node = Constant(YES_NO, False)
-            for test in self._tests:
-                meets = If(YES_NO, test, Constant(YES_NO, True), meets)
-            self._probes.append(Output("meets", YES_NO, "", meets, Constant(YES_NO, True)))
+        # A used file may go by another date than the rule does.
+        dates = after.rule.graph.law_dates
+        days = list(
+            dict.fromkeys([day for file, day in dates if file in amended] or [day for _, day in dates])
+        )
+        self._tests: dict[str, list[Node]] = {
+            "begun": [_compared(day, "exactly >=", self.starts[0]) for day in days if self.starts] or [_YES],
+            "waiting": [_compared(day, "exactly <", self.starts[-1]) for day in days if self.starts],
+            "meets": [
+                test for test, step in _exceptions(after.rule) if step.span and step.span.source in sources
+            ],
+        }
+        self._seen: set[str] = set()
+        self._is_conditional = bool(self._tests["meets"]) and not any(
+            each.replaces or isinstance(each.statement, syntax.Strike | syntax.Version) for _, each in changes
+        )
+
+    @property
+    def has_begun(self) -> bool:
+        """For some member, in some part."""
+        return "begun" in self._seen
+
+    @property
+    def is_awaited(self) -> bool:
+        """By some member, in some part."""
+        return "waiting" in self._seen
+
+    @property
+    def is_unmet(self) -> bool:
+        """It works by exceptions, and none applies to anyone."""
+        return self._is_conditional and "meets" not in self._seen
 
     def watching(self, blocks: Iterable[Block]) -> Iterator[Block]:
         """The same blocks, noted on their way."""
         graph = self._after.rule.graph
         sound = tuple(each for each in graph.conditions if each.stage is Stage.INPUT)
-        wanted = self._probes if self.starts else []
-        probes = [Rule(graph._replace(outputs=(each,), conditions=sound)) for each in wanted]
+        probes = {}
+        for name, tests in self._tests.items() if self.starts else ():
+            any_holds = reduce(
+                lambda rest, test: If(YES_NO, test, _YES, rest), tests[1:], tests[0] if tests else _NO
+            )
+            probes[name] = Rule(
+                graph._replace(outputs=(Output(name, YES_NO, "", any_holds, _YES),), conditions=sound)
+            )
         for block in blocks:
-            for probe in probes:
-                (name, values), *_ = self._after._replace(rule=probe).answers(block.columns).outputs.items()
-                if name == "meets":
-                    self.is_unmet &= not values.filled(False).any()
-                elif len(days := values.compressed().astype(np.int64) + UNIX_EPOCH):
-                    self.first_day = min(self.first_day, int(days.min()))
-                    self.last_day = max(self.last_day, int(days.max()))
+            for name in probes.keys() - self._seen:
+                if (
+                    self._after._replace(rule=probes[name])
+                    .answers(block.columns)
+                    .outputs[name]
+                    .filled(False)
+                    .any()
+                ):
+                    self._seen.add(name)
             yield block
 
 
-def _conditions(rule: Rule, amendments: Sequence[RuleFile]) -> list[Node]:
-    """Whether each exception that the amendments add applies, and whether each requirement bars."""
-    sources = {each.document.source for each in amendments}
-    tests = [
-        each.fires
-        for each in rule.graph.conditions
-        if each.stage is Stage.REQUIRE and each.span and each.span.source in sources
-    ]
+def _start(section: syntax.Section, change: syntax.Change) -> int:
+    """The day from which a change tells, which it may state itself. 0 if it only redates a version."""
+    statement, start = change.statement, section.effective or EARLIEST
+    if isinstance(statement, syntax.Version):
+        return max(start, statement.first_day or 0) if statement.changes else 0
+    if isinstance(statement, syntax.Definition) and isinstance(statement.body, syntax.ByDate):
+        return max(start, statement.body.cases[-1][0].value)
+    return start
+
+
+def _compared(day: Node, sign: str, start: int) -> Node:
+    return Call(YES_NO, OPERATORS[sign], (day, Constant(DATE, start)))
+
+
+def _exceptions(rule: Rule) -> Iterator[tuple[Node, Step]]:
+    """Each exception, after the test of whether it applies."""
     for node in rule.program.nodes:
         if isinstance(node, If) and not node.variables:
             value = node.then
             while isinstance(value, If) and value.then.always_fails:  # past its clashes with other exceptions
                 value = value.otherwise
-            if (
-                isinstance(value, Step)
-                and value.role == "exception"
-                and value.span
-                and value.span.source in sources
-            ):
-                tests.append(node.test)
-    return tests
+            if isinstance(value, Step) and value.role == "exception":
+                yield node.test, value

@@ -49,11 +49,7 @@ class Note(NamedTuple):
     def delay(self) -> str:
         """Says so if an amendment starts on a date: members dated earlier would seem to cost nothing."""
         bearing = self.bearing
-        if (
-            not bearing.starts
-            or bearing.starts[-1] <= bearing.first_day
-            or not self.comparison.count(*_UNCHANGED)
-        ):
+        if not bearing.is_awaited or not self.comparison.count(*_UNCHANGED):
             return ""
         day = show(DATE, bearing.starts[-1])
         return (
@@ -66,14 +62,14 @@ class Note(NamedTuple):
         bearing, count = self.bearing, self.comparison.count
         if not bearing.starts or not count(*_UNCHANGED) or count(*_UNCHANGED, Effect.ERROR) < count():
             return ""
-        if bearing.first_day <= bearing.last_day < bearing.starts[0]:
+        if bearing.is_awaited and not bearing.has_begun:
             why = f"it starts later, on {show(DATE, bearing.starts[0])}"
         elif not count(Effect.SAME):
             why = "all are ineligible, before and after"
         elif bearing.is_unmet:
             why = "nobody meets its condition"
         else:
-            why = f"for these members, what it changes does not move {self.comparison.pair.output.name}"
+            why = f"for these members, it moves neither {self.comparison.pair.output.name} nor eligibility"
         return f"The amendment changes no member: {why}."
 
     @property

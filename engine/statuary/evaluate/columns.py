@@ -6,7 +6,6 @@ Faulty rows are given a harmless value: no NaN or infinity goes further.
 """
 
 from collections.abc import Mapping, Sequence
-from functools import cache, partial
 from typing import Any, assert_never
 
 import numpy as np
@@ -22,7 +21,7 @@ from statuary.functions.lists import Lists
 from statuary.graph import exact, nodes
 from statuary.graph.folding import applied
 from statuary.graph.nodes import Node
-from statuary.values.kinds import OPAQUE, Kind, Type
+from statuary.values.kinds import OPAQUE, YES_NO, Kind, Type
 
 Worked = tuple[Any, Any]  # a value or a column, and an int or a column of bits
 
@@ -143,23 +142,18 @@ class ColumnEvaluator:
         return np.where(test, in_column(value_type, then), in_column(value_type, otherwise))
 
     def _exact(self, node: nodes.Exact) -> Worked:
-        """`exact.restored`, on columns."""
-        (value, *sizes), bits = self._all(node.operands)
-        if not sizes and np.min(value) > -exact.LARGE and np.max(value) < exact.LARGE:
+        value, bits = self.work(node.value)
+        if not node.can_cancel and np.min(value) > -exact.LARGE and np.max(value) < exact.LARGE:
             return value, bits
-        values = np.broadcast_to(value, self.rows)
-        size = np.broadcast_to(sizes[0] if sizes else np.abs(value), self.rows)
-        is_small = size < exact.LARGE
-        parts = np.where(is_small, exact.SMALL_PARTS, exact.LARGE_PARTS)
         with np.errstate(all="ignore"):
-            near = np.rint(values * parts) / parts
-            is_near = (np.abs(values - near) <= exact.LOST_SHARE * size) & (size < exact.LARGEST)
-        result = np.where(is_near & is_small & bool(sizes), near, values)
-        column = cache(lambda each: np.broadcast_to(self.work(each)[0], self.rows))
-        for row in np.flatnonzero(is_near & ~is_small & (bits & FAULT == 0)).tolist():
-            in_row = partial(lambda row, each: column(each).item(row), row)
-            result[row] = exact.decided(node, values.item(row), in_row)
-        return result, bits
+            return exact.restored(node, value, self._figure), bits
+
+    def _figure(self, node: Node) -> Any:
+        with np.errstate(over="raise", divide="raise", invalid="raise"):
+            value = self.work(node)[0]
+        # A test that every row answers alike has only one branch worked out.
+        is_settled = node.type == YES_NO and (np.all(value) or not np.any(value))
+        return bool(np.any(value)) if is_settled else value
 
     def _text(self, node: nodes.Text) -> Worked:
         values, bits = self._all(node.operands)

@@ -73,7 +73,7 @@ class _Noting(Formulas):
 
 def _shown_only(graph: Graph) -> list[Node]:
     """What an explanation works out beyond the answer."""
-    shown = [each.applies for wanted in graph.inputs for each in wanted.declarations]
+    shown = [each.applies for declared in graph.declarations.values() for each in declared]
     shown += [each.requirement[0] for each in graph.conditions if each.requirement]
     steps = (node for node in walk(graph.roots()) if isinstance(node, Step) and not node.variables)
     return shown + [each for step in steps for each in step.arguments]
@@ -129,7 +129,8 @@ class Explainer(CaseEvaluator):
 
     def _inputs(self, given: Mapping[str, Any], case: Case) -> Iterator[Line]:
         for each in self.program.graph.inputs:
-            in_force = [one for one in each.declarations if self.attempt(one.applies, case)]
+            declared = self.program.graph.declarations.get(each.name, ())
+            in_force = [one for one in declared if self.attempt(one.applies, case)]
             help = in_force[0].help if in_force else each.help
             if each.name in given:
                 value = given[each.name]

@@ -185,13 +185,13 @@ class Formulas:
         return assumed
 
     def _exact(self, node: nodes.Exact) -> Formula:
-        work, size = self.of(node.value), node.size and self.of(node.size)
+        work = self.of(node.value)
 
         def exact(case: Case) -> Any:
             value = work(case)
-            if not size and -LARGE < value < LARGE:
+            if not node.can_cancel and -LARGE < value < LARGE:
                 return value
-            return restored(node, value, size(case) if size else abs(value), lambda each: self.of(each)(case))
+            return restored(node, value, lambda each: self.of(each)(case))
 
         return exact
 

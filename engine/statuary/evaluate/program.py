@@ -5,9 +5,11 @@ from collections.abc import Iterable
 from copy import copy
 from functools import cached_property, lru_cache
 
+from statuary.graph.exact import is_arithmetic
 from statuary.graph.graph import Condition, Graph, Stage
-from statuary.graph.nodes import Assumed, Assumption, Loop, Node, Series, walk
+from statuary.graph.nodes import Assumed, Assumption, Exact, Loop, Node, Series, walk
 from statuary.messages import Message, assumed_warning
+from statuary.values.kinds import YES_NO
 
 # What a value rests on is a set of bits: one for a fault, and one for each assumption.
 FAULT = 1
@@ -35,6 +37,11 @@ class Program:
             for operand in node.operands:
                 # What a loop's turns share is used again and again, though written once.
                 uses[operand] += 1 if operand.variables == node.variables else 2
+        # Exact arithmetic reads its figures a second time.
+        exact = walk((each for each in self.nodes if type(each) is Exact), is_arithmetic)
+        uses.update(
+            each for node in exact for each in node.operands if not is_arithmetic(each) or each.type == YES_NO
+        )
         self.shared = {node for node, count in uses.items() if count > 1 and node.operands}
 
     def narrowed(self, graph: Graph) -> "Program":

@@ -45,8 +45,8 @@ def no_value(span: Span | None, cause: object) -> Reason:
 
 
 def text_value(parts: Parts) -> str | None:
-    """None if it is too long."""
-    text = worded(parts)
+    """None if it is too long. A plain number has no commas here, as in a workbook."""
+    text = worded(parts, grouped=False)
     return text if len(text) <= limits.TEXT_LENGTH else None
 
 

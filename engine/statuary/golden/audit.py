@@ -51,6 +51,7 @@ def files_in(library: Library, names: Sequence[str], suffixes: Sequence[str] = (
 def audit(folder: str | None, names: Sequence[str]) -> Audit:
     library = Library(folder)
     paths = files_in(library, names, (".rule", ".toml"))
+    library = library.beside(paths)
     diagnostics: list[Diagnostic] = []
     doubts: list[Diagnostic] = []
     others: list[str] = []

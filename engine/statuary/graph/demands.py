@@ -12,23 +12,24 @@ from statuary.values.kinds import DATE, YES_NO
 
 
 def lenient(graph: Graph) -> Graph:
-    """The same graph, demanding no input that it never reads, nor one before an amendment comes to read it."""
+    """The same graph, demanding no input that it never reads, nor one before an amendment reads it."""
     working = graph._replace(
         conditions=tuple(each for each in graph.conditions if each.stage is not Stage.INPUT)
     )
     starts = sorted(
         {each.effective or 0 for file in graph.law.amendments for each in file.document.sections} - {0}
     )
+    law_date = graph.law_dates[0][1] if graph.law_dates else None
     read_from: dict[str | None, int] = {}
     for first, end in zip([0, *starts], [*starts, LATEST], strict=True):
-        for name in _read(working, starts, end):
+        for name in _read(working, law_date, starts, end):
             read_from.setdefault(name, first)
 
     def from_its_date(condition: Condition) -> Condition:
         first = read_from.get(condition.input)
-        if condition.about is not About.MISSING_INPUT or not first or graph.law_date is None:
+        if condition.about is not About.MISSING_INPUT or not first or law_date is None:
             return condition
-        has_begun = Call(YES_NO, OPERATORS["exactly >="], (graph.law_date, Constant(DATE, first)))
+        has_begun = Call(YES_NO, OPERATORS["exactly >="], (law_date, Constant(DATE, first)))
         fires = If(YES_NO, has_begun, condition.fires, Constant(YES_NO, False))
         return condition._replace(stage=Stage.CHECK, fires=fires)
 
@@ -38,7 +39,7 @@ def lenient(graph: Graph) -> Graph:
     return graph._replace(conditions=tuple(map(from_its_date, kept)))
 
 
-def _read(graph: Graph, starts: list[int], end: int) -> set[str]:
+def _read(graph: Graph, law_date: Node | None, starts: list[int], end: int) -> set[str]:
     """The inputs that may be read on some date before `end`, given when the amendments start."""
 
     @cache
@@ -50,7 +51,7 @@ def _read(graph: Graph, starts: list[int], end: int) -> set[str]:
                 return settled(test.then if answer else test.otherwise)
             case Call(arguments=(day, Constant(value=start))) if day.type == DATE and start in starts:
                 fixed = known_value(day)
-                is_before = day is graph.law_date and end <= start if fixed is None else fixed < start
+                is_before = day is law_date and end <= start if fixed is None else fixed < start
                 return {"exactly <": True, "exactly >=": False}.get(test.function.name) if is_before else None
         return None
 

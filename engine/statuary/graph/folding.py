@@ -56,7 +56,7 @@ def _fold(node: Node) -> Folded | None:
             value = applied(node.function, values)
             return None if value is None else Folded(value, assumed)
         case nodes.Exact():
-            return Folded(restored(node, values[0], abs(values[-1]), known_value), assumed)
+            return Folded(restored(node, values[0], known_value), assumed)
         case nodes.ListOf():
             return Folded(tuple(values), assumed)
         case nodes.InputValue() | nodes.Given() | nodes.Variable() | nodes.Fail() | nodes.Text():

@@ -1,6 +1,6 @@
 """A checked rule: its inputs, conditions and outputs, and the order in which a case meets them."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from enum import StrEnum
 from typing import NamedTuple
 
@@ -57,7 +57,6 @@ class Input(NamedTuple):
     required: bool
     default: str | None = None  # in words
     bounds: tuple[Bound, ...] = ()
-    declarations: tuple[Declaration, ...] = ()
 
 
 class Output(NamedTuple):
@@ -83,7 +82,10 @@ class Graph(NamedTuple):
     outputs: tuple[Output, ...]
     conditions: tuple[Condition, ...]
     version: Node  # the name of the version that governs
-    law_date: Node | None  # None if nothing goes by date
+    law_dates: tuple[
+        tuple[str, Node], ...
+    ]  # of each file in use, the rule's first; none if nothing goes by date
+    declarations: Mapping[str, tuple[Declaration, ...]]  # of each input
     readings: tuple[Reading, ...]  # each over all its declarations
     doubts: tuple[Diagnostic, ...] = ()  # what may be a slip in a rule file, and may be meant
     fingerprint: str = ""

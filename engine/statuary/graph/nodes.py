@@ -160,10 +160,11 @@ class Exact(_Node):
     """Arithmetic, with what floats lost put back. See exact.py."""
 
     value: "Node"
-    size: "Node | None"  # of the amounts behind it, where they may be larger than it is
+    can_cancel: bool  # if not, only a large value needs it
+    as_remainder: bool = False  # just what was lost, for a loop to carry
 
     def __post_init__(self) -> None:
-        self._rests_on(self.value, *filter(None, [self.size]))
+        self._rests_on(self.value)
 
 
 @dataclass(eq=False, repr=False, slots=True)

@@ -37,7 +37,7 @@ class Ranges:
                 return Range(node.value, node.value)
             case InputValue():
                 return Range.within(node.bounds)
-            case Wrapper() | Exact():
+            case Wrapper() | Exact(as_remainder=False):
                 return self._known.get(node.value, Range())
             case If():
                 valued = (each for each in (node.then, node.otherwise) if not each.always_fails)
@@ -77,6 +77,6 @@ def _result(function: str, parts: list[Range]) -> Range:
             return Range(first.low - SLACK, first.high + 1)
         case "years_between":
             return Range(FIRST_YEAR - LAST_YEAR - 1, LAST_YEAR - FIRST_YEAR + 1)
-        case "after all":
+        case "after all" | "carried":
             return first
     return Range()

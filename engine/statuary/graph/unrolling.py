@@ -133,9 +133,10 @@ class _Unroller:
                 )
             case Call():
                 return self._call(node, [self.node(each, bound) for each in node.arguments])
+            case nodes.Exact(as_remainder=True):  # a sheet has no digits to spare for it
+                return self._idle(node.type)
             case nodes.Exact():
-                size = node.size and self.node(node.size, bound)
-                return self._once(replace(node, value=self.node(node.value, bound), size=size))
+                return self._once(replace(node, value=self.node(node.value, bound)))
             case Step() if not is_list:
                 return self._named(node, bound)
             case Step() | nodes.As() | Assumed():
@@ -306,7 +307,7 @@ class _Unroller:
             # Past the last turn, a carried value stays as it was and any other is idle.
             idle = [*values, *(self._idle(each.type) for each in loop.results[len(values) :])]
             row = [
-                self._if(runs, self.node(each, inner), rest)
+                self._if(runs, value, rest) if (value := self.node(each, inner)) is not rest else rest
                 for each, rest in zip(loop.results, idle, strict=True)
             ]
             row = [

@@ -309,6 +309,10 @@ class Builder(Transformer[Token, Any]):
             size = figure.operands[0]
             if isinstance(size, Literal) and size.type.kind in kinds.NUMERIC:
                 figure = Literal(figure.span, size.type, -size.value)
+        if subject.span.text == figure.span.text:
+            raise problem(
+                figure.span, "This compares a formula with itself, and so cannot fail. Give a figure."
+            )
         expectation = syntax.Expectation(self.statement, "value", "", subject, figure)
         written = figure.type if isinstance(figure, Literal) else None
         if tolerance is None:

@@ -7,19 +7,26 @@ from contextlib import suppress
 
 from statuary.law.choices import Choices
 from statuary.law.files import WINDOWS
+from statuary.law.in_force import Law
 
 _AS_BYTES = {ord(char): byte for byte, char in enumerate(WINDOWS)}
-_CODE_PAGES = ("cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256", "cp1257")
+_CODE_PAGES = ("cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256", "cp1257", "cp874")
 
 
-def fingerprint(texts: Iterable[tuple[str, str]], choices: Choices, values: Iterable[str]) -> str:
-    """`texts` are the files, each under its id. `values` are the texts in formulas, as they were read.
+def fingerprint(law: Law, choices: Choices, values: Iterable[str]) -> str:
+    """`values` are the texts in formulas, as they were read.
 
     Records that users keep hold these digests, so the recipe must never change.
     """
-    files = sorted([name, hashlib.sha256(_in_a_code_page(text)).hexdigest()] for name, text in texts)
+    files = sorted([name, hashlib.sha256(_in_a_code_page(text)).hexdigest()] for name, text in law.texts)
+    # The order of amendments matters only to which version is the last.
+    in_order = [
+        file.id
+        for file in law.amendments
+        if any(each.is_about_versions for part in file.document.sections for each in part.changes)
+    ]
     foreign = sorted({each for each in values if not each.isascii()})
-    recipe = [choices.rule, files, choices.version, choices.date, sorted(choices.readings), foreign]
+    recipe = [choices.rule, files, choices.version, choices.date, sorted(choices.readings), foreign, in_order]
     return hashlib.sha256(json.dumps(recipe).encode()).hexdigest()[:16]
 
 

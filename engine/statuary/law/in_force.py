@@ -47,6 +47,7 @@ class Law:
         self.struck: dict[tuple[str, Hashable], Span] = {}
         self._amending: dict[str, list[_Amending]] = {}
         self.statutes: dict[str, Statute] = {}
+        self._registers: set[Hashable] = set()
         self._extending: list[str] = []
         self._misses: dict[Span, list[Diagnostic]] = {}
         self._applied: set[Span] = set()
@@ -135,7 +136,7 @@ class Law:
                 self._note(_unmet_needs(file, text))
             periods.append(Period(range(start, stop), edition, text))
 
-        own_statutes = tuple(self._statute(line) for line in document.statutes)
+        own_statutes = tuple(self._statute(line, file) for line in document.statutes)
         law_date = (file, document.law_date) if document.law_date else base and base.law_date
         statutes = own_statutes or (base.statutes if base else ())
         editions = editions_from[days[-1]]
@@ -291,22 +292,19 @@ class Law:
             raise TooLarge([Diagnostic(change.span, f'{cause} Split the file, or use "by date".')])
 
     def _statute_called(self, name: str | None, author: RuleFile, file: RuleFile) -> Statute | None:
-        for line in (*author.document.statutes, *file.document.statutes):
-            if (line.name.text if line.name else None) == name:
-                return self._statute(line)
+        for each in (author, file):
+            for line in each.document.statutes:
+                if (line.name.text if line.name else None) == name:
+                    return self._statute(line, each)
         return None
 
-    def _statute(self, line: syntax.Heading) -> Statute:
+    def _statute(self, line: syntax.Heading, author: RuleFile) -> Statute:
         register_id = line.value.value
-        if register_id not in self.statutes:
-            source = self.library.register_source(register_id)
-            if source is None:
-                remedy = suggest(
-                    register_id, self.library.register_ids(), f"Write statutes/{register_id}.toml."
-                )
-                raise problem(line.value.span, f"There is no register {register_id}. {remedy}")
+        if (register_id, author.shelf) not in self._registers:
+            source = self.library.register_source(line.value, author)
             self.texts.add((f"register {register_id}", source.text))
             self.statutes[register_id] = parse_register(register_id, source.name, source.text)
+            self._registers.add((register_id, author.shelf))
         return self.statutes[register_id]
 
 

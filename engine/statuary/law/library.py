@@ -1,7 +1,7 @@
 """Finds rule files, registers and tables by id, in an order that is fixed once the library is made."""
 
 import os
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from copy import copy
 from pathlib import Path
 from typing import NamedTuple
@@ -50,7 +50,7 @@ class Library:
         self.files = files or Files()
         self.sources: dict[Path, Source] = {}
         self.shelves: tuple[Shelf, ...] = (BUNDLED,)
-        self._drafts: tuple[
+        self._spare: tuple[
             Shelf, ...
         ] = ()  # amendments' own folders, which add to the law and hide none of it
         self._found: dict[tuple[Path, str], Path | None] = {}
@@ -68,14 +68,20 @@ class Library:
             if file.shelf in other.shelves:
                 continue
             if file.document.kind == "amendment":
-                other._drafts = (*other._drafts, file.shelf)
+                other._spare = (*other._spare, file.shelf)
             else:
                 other.shelves = (file.shelf, *other.shelves)
         return other
 
+    def beside(self, paths: Iterable[Path]) -> "Library":
+        """For files that are checked together, each of which may name the others."""
+        other = copy(self)
+        other._spare = tuple(dict.fromkeys([*self._spare, *map(self.shelf_of, paths)]))
+        return other
+
     @property
     def _searched(self) -> tuple[Shelf, ...]:
-        return self.shelves + self._drafts
+        return self.shelves + self._spare
 
     def shelf_of(self, path: Path) -> Shelf:
         """The shelf that holds a file which the user named by its path."""
@@ -95,11 +101,11 @@ class Library:
 
     def ids_in(self, folder: str) -> list[str]:
         """Bundled files first, so that a user's new plan does not move the inputs of ours."""
-        for shelves in (self.shelves[::-1], self._drafts):
-            places = [place for shelf in shelves if (place := _within(shelf.rules, folder))]
-            if names := [name for place in places for name in self._ids(place, ".rule") if "/" not in name]:
-                return [f"{folder}/{name}" for name in dict.fromkeys(names)]
-        return []
+        places = [
+            place for shelf in (*self.shelves[::-1], *self._spare) if (place := _within(shelf.rules, folder))
+        ]
+        names = (name for place in places for name in self._ids(place, ".rule") if "/" not in name)
+        return [f"{folder}/{name}" for name in dict.fromkeys(names)]
 
     def _ids(self, top: Path, suffix: str) -> Iterator[str]:
         return (
@@ -125,14 +131,20 @@ class Library:
     def named(self, reference: Literal, author: RuleFile | None = None) -> RuleFile:
         """`author` is given where it could mean a file in its own folder."""
         file = self._rule_file(*self.path_of(reference))
-        for path, shelf in (
-            self._find_rule(reference.value) if author and author.shelf in self._drafts else ()
-        ):
-            is_own = author and shelf == author.shelf
-            if is_own and self.read(path, limits.RULE_FILE_BYTES).text != file.document.source.text:
-                cause = f"{reference.value} is both in the library and, differently, beside this amendment."
-                raise problem(reference.span, f"{cause} Rename or remove the one beside it.")
+        if author:
+            self._check_rival(
+                reference,
+                file.document.source,
+                author,
+                self._file(author.shelf.rules, f"{reference.value}.rule"),
+            )
         return file
+
+    def _check_rival(self, reference: Literal, found: Source, author: RuleFile, own: Path | None) -> None:
+        is_hidden = own and author.shelf in self._spare and author.shelf not in self.shelves
+        if own and is_hidden and self.read(own, limits.RULE_FILE_BYTES).text != found.text:
+            cause = f"{reference.value} is both in the library and, differently, beside this amendment."
+            raise problem(reference.span, f"{cause} Rename or remove the one beside it.")
 
     def path_of(self, reference: Literal) -> tuple[Path, Shelf]:
         """A rule file that another names. Only an id will do, so that a file cannot reach off the shelves."""
@@ -150,10 +162,15 @@ class Library:
         source = self.read(path, limits.RULE_FILE_BYTES)
         return RuleFile(id_within(shelf.rules, path), path, shelf, parse_document(source.name, source.text))
 
-    def register_source(self, register_id: str) -> Source | None:
-        paths = (self._file(shelf.statutes, f"{register_id}.toml") for shelf in self._searched)
-        path = next(filter(None, paths), None)
-        return self.read(path, limits.RULE_FILE_BYTES) if path else None
+    def register_source(self, reference: Literal, author: RuleFile) -> Source:
+        name = f"{reference.value}.toml"
+        path = next(filter(None, (self._file(shelf.statutes, name) for shelf in self._searched)), None)
+        if path is None:
+            remedy = suggest(reference.value, self.register_ids(), f"Write statutes/{name}.")
+            raise problem(reference.span, f"There is no register {reference.value}. {remedy}")
+        source = self.read(path, limits.RULE_FILE_BYTES)
+        self._check_rival(reference, source, author, self._file(author.shelf.statutes, name))
+        return source
 
     def table_source(self, reference: Literal, beside: RuleFile) -> Source:
         """A CSV file, looked for beside the rule file and then from the top of each shelf."""

@@ -93,6 +93,13 @@ def _inheriting(new: Provision, old: Provision) -> Provision:
         is_table = old.statement.type and old.statement.type.keys
         if statement.type is None and not is_table and (is_needed(old) or _is_choice(old.statement.type)):
             statement = statement._replace(type=old.statement.type)
+    if isinstance(statement, syntax.Schedule) and isinstance(old.statement, syntax.Schedule):
+        outputs = {each.name.text for each in old.statement.lines if each.is_output}
+        columns = (
+            change._replace(statement=line._replace(is_output=line.is_output or line.name.text in outputs))
+            for change, line in zip(statement.columns, statement.lines, strict=True)
+        )
+        statement = statement._replace(columns=tuple(columns))
     return new._replace(statement=statement, citations=new.citations or old.citations, replaced=old)
 
 

@@ -109,9 +109,8 @@ def _effects(comparison: Comparison) -> Section:
         has_before = effects not in ((Effect.NEWLY_ELIGIBLE,), (Effect.STILL_INELIGIBLE,))
         has_after = effects not in ((Effect.NEWLY_INELIGIBLE,), (Effect.STILL_INELIGIBLE,))
         # A row that failed on one side would pass for a saving.
-        has_change = (has_before or has_after) and not (
-            comparison.rows(*effects) & comparison.rows(Effect.ERROR)
-        ).any()
+        has_failed = comparison.count(Effect.ERROR) and effects in ((), (Effect.ERROR,))
+        has_change = (has_before or has_after) and not has_failed
         amounts = zip(comparison.totals(*effects), (has_before, has_after, has_change), strict=True)
         totals = (Figure(type, amount if is_there else None) for amount, is_there in amounts)
         return [label, Figure(NUMBER, comparison.count(*effects), 0), *totals]
@@ -130,7 +129,7 @@ def _effects(comparison: Comparison) -> Section:
         ]
         if errors > len(comparison.failures):
             paragraphs.append(
-                f"... and {errors - len(comparison.failures):,} more. The Members sheet of a .xlsx note has them all."
+                f"... and {errors - len(comparison.failures):,} more: see a .xlsx note's Members sheet."
             )
     return Section("Who is affected", paragraphs, tables=[table])
 

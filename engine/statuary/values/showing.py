@@ -6,7 +6,7 @@ from datetime import date
 from decimal import ROUND_HALF_UP, Context, Decimal
 from typing import Any
 
-from statuary.values.kinds import OPAQUE, Kind, Type
+from statuary.values.kinds import OPAQUE, PLAIN, Kind, Type
 
 _WIDE_ENOUGH_FOR_ANY_FLOAT = Context(prec=400, rounding=ROUND_HALF_UP)
 PLURAL_UNIT = re.compile(r"( (?:year|month|week|day|hour|point|payment|time))s\b")
@@ -45,7 +45,7 @@ def show(value_type: Type, value: Any) -> str:
     return f"({kind})" if kind in OPAQUE else str(value)
 
 
-def worded(parts: Iterable[str | tuple[Type, Any]]) -> str:
+def worded(parts: Iterable[str | tuple[Type, Any]], grouped: bool = True) -> str:
     """Words with values among them. A unit that follows a 1 is made singular: "1 year"."""
     said: list[str] = []
     shown = ""
@@ -54,7 +54,8 @@ def worded(parts: Iterable[str | tuple[Type, Any]]) -> str:
             unit = PLURAL_UNIT.match(part) if shown == "1" else None
             said.append(unit[1] + part[unit.end() :] if unit else part)
         else:
-            said.append(shown := show(*part))
+            shown = show(*part)
+            said.append(shown if grouped or part[0].kind not in PLAIN else shown.replace(",", ""))
     return "".join(said)
 
 

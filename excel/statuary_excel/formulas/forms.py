@@ -5,7 +5,6 @@ from itertools import product
 from math import inf, log10
 
 from statuary.functions.arithmetic import SHARE, SLACK
-from statuary.graph.exact import LARGE, LARGE_PARTS, SMALL_PARTS
 from statuary.graph.folding import applied
 from statuary.values.kinds import Kind
 from statuary_excel.formulas import calendar_forms, life_forms, table_forms
@@ -46,14 +45,6 @@ def _function(name: str) -> Form:
 def _slack_of(site: Site, value: Term, position: int) -> Term:
     is_small = site.lies(value, -_SMALL, _SMALL) or site.node.arguments[position].type.kind is Kind.YEARS
     return term_of(SLACK) if is_small else SLACK + SHARE * call("ABS", value)
-
-
-def restored(value: Term, size: Term, kind: Kind) -> Term:
-    """`exact.restored`, within a narrower band, as a sheet cannot redo its arithmetic in decimals."""
-    value, size = part("as worked out", value, kind), part("size of the amounts", size)
-    places = choose(size < LARGE, log10(SMALL_PARTS), log10(LARGE_PARTS))
-    near = part("nearest short decimal", call("ROUND", value, places), kind)
-    return choose(call("ABS", value - near) <= SHARE / 2 * size, near, value)
 
 
 def _comparison(sign: str) -> Form:
@@ -177,8 +168,9 @@ FORMS: dict[str, Form] = {
     **dict.fromkeys(
         ("makeham", "setback", "scaled", "blend", "splice", "projected", "generational"), _adjustment
     ),
-    # `unrolled` turns these three into the four after them.
+    # `unrolled` turns these three into those after them.
     **dict.fromkeys(("length", "item", "keys"), _written_out),
+    "carried": lambda site, total, remainder: total,
     "after all": _after_all,
     "pick": _pick,
     "typed length": lambda site, text: typed_length(text),

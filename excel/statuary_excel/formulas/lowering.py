@@ -17,8 +17,9 @@ from statuary.values.kinds import OPAQUE, Kind
 from statuary.values.showing import PLURAL_UNIT
 from statuary_excel.formulas.arguments import Inexpressible, Site, only_if
 from statuary_excel.formulas.data import Data
-from statuary_excel.formulas.forms import FORMS, restored
+from statuary_excel.formulas.forms import FORMS
 from statuary_excel.formulas.situations import Pieces, Situations, gather
+from statuary_excel.formulas.sizes import Sizes
 from statuary_excel.formulas.steps import Steps, describe_tables
 from statuary_excel.formulas.terms import (
     CONSTANT,
@@ -57,6 +58,7 @@ class Lowering:
         self.data = Data()
         self.origins: dict[Term, Node] = {}  # to label a term that gets a cell only for its length
         self._ranges = Ranges()
+        self._sizes = Sizes(self.term, self._ranges)
         self._pieces: dict[Node, Pieces] = {}
         self._terms: dict[Node, Term] = {}
         self._possible: dict[Node, list[Any]] = {}
@@ -92,8 +94,8 @@ class Lowering:
             case Step() if node.role != "reading":
                 pieces = gather({}, self._pieces[node.value], where)
                 return {self.steps.add(node, pieces, self._wording(node)): where}
-            case nodes.Exact(size=size) if size:
-                return {restored(self.term(node.value), self.term(size), node.type.kind): where}
+            case nodes.Exact(can_cancel=True):
+                return {self._sizes.restored(node): where}
             case Step() | nodes.As() | nodes.Assumed() | nodes.Exact():
                 return gather({}, self._pieces[node.value], where)
             case If():

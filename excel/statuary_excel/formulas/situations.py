@@ -73,7 +73,7 @@ class Situations:
                 return self._chosen.get(node.name, {})
             case Wrapper():
                 return parts[0]
-            case Exact() if not node.size:
+            case Exact() if not node.can_cancel:
                 return parts[0]
             case Exact() if (value := known_value(node)) is not None:
                 return {value: self.all}
