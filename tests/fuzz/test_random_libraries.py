@@ -175,10 +175,14 @@ def test_calc_batch_and_explain_agree_with_the_reference(trial):
 def test_an_amendment_changes_nothing_before_its_date(trial):
     for earlier, cases in trial.before_each_amendment():
         rules = trial.amended, trial.load("original", trial.texts, earlier)
+        # An input that only the amendment asks for is rightly said to be unused before its date.
+        added = {each.name for each in rules[0].inputs} - {each.name for each in rules[1].inputs}
+        unused = tuple(f"{name} was given, but" for name in added)
         for case in cases:
             results = (rule.calc(**asked(rule, case)) for rule in rules)
             amended, unamended = (
-                (each.status, each.outputs, each.version, each.warnings) for each in results
+                (*each[1:4], [said for said in each.warnings if not said.startswith(unused)])
+                for each in results
             )
             assert amended == unamended, case
 

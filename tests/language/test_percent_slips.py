@@ -69,7 +69,8 @@ def test_where_it_may_be_meant_it_is_priced_with_a_warning(tmp_path, capsys, bod
         "share = 4\nnotwithstanding share = 7 when new",
         "share: number = if new then 3 else 50%",
         "share = if new then 1 else 0%",
-        "schedule a for k from 1 to 2\n  v = 12\nschedule b for k from 1 to 2\n  v = 5%\nshare = sum(a.v) * sum(b.v)",
+        "schedule a for k from 1 to 2\n  v = 12\nschedule b for k from 1 to 2\n  v = 5%\n"
+        "share = sum(a.v) * sum(b.v)",
     ],
 )
 def test_what_is_plainly_meant_passes_without_a_word(tmp_path, body):

@@ -103,6 +103,7 @@ def _build(checker: Checker, probes: Sequence[syntax.Expectation], thorough: boo
     law_dates = []
     with checker.recording():
         found += (_doubt(checker, each, gathered) for each in slips)
+        found += declarations.warnings(nodes)
         version = _version(checker, scope)
         if declarations.asks_law_date or timeline.law_date or checker.choices.on:
             instances = (each.instance for each in gathered)

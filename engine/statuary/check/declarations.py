@@ -1,14 +1,17 @@
 """The inputs and readings that a rule offers, each summed up over the files and dates that declare it."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from functools import reduce
 from typing import NamedTuple
 
 from statuary.check.dating import in_words
 from statuary.check.instances import Instance, Scope
-from statuary.graph.graph import Declaration, Input, Reading
+from statuary.check.nodes import Nodes
+from statuary.graph.graph import Condition, Declaration, Input, Reading, Stage
 from statuary.graph.nodes import Bound, Node
 from statuary.language import syntax
 from statuary.language.source import Diagnostic, Span
+from statuary.messages import About
 from statuary.values.kinds import DATE, Type
 
 LAW_DATE_INPUT = Input(syntax.LAW_DATE, DATE, "The date whose law applies", True)
@@ -26,6 +29,7 @@ class Declarations:
     def __init__(self) -> None:
         self.asks_law_date = False
         self._inputs: dict[str, list[_Declared]] = {}
+        self._supplied: dict[str, list[Node]] = {}
         self._readings: dict[str, dict[tuple[str, str, range], syntax.Reading]] = {}
 
     def add_input(
@@ -39,6 +43,17 @@ class Declarations:
             scope, statement.name.span, scope.instance.input_type(statement), bounds, declaration
         )
         self._inputs.setdefault(statement.name.text, []).append(declared)
+
+    def add_supplied(self, name: str, applies: Node) -> None:
+        self._supplied.setdefault(name, []).append(applies)
+
+    def warnings(self, nodes: Nodes) -> Iterator[Condition]:
+        """For an input that is asked for on some dates, and given on one when the law sets it instead."""
+        for name, supplied in self._supplied.items():
+            is_asked = reduce(nodes.either, (each.declaration.applies for each in self._inputs[name]))
+            is_ignored = nodes.both(reduce(nodes.either, supplied), nodes.negate(is_asked))
+            words = f"{name} was given, but the law of this date sets it, and that was used."
+            yield Condition(Stage.STANDING, About.MEMBER, nodes.both(nodes.given(name), is_ignored), (words,))
 
     def add_reading(self, scope: Scope, statement: syntax.Reading, chosen: str) -> None:
         self._readings.setdefault(statement.name.text, {})[chosen, scope.instance.id, scope.days] = statement

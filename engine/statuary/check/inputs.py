@@ -227,11 +227,7 @@ def conditions(
     applies, was_given = nodes.both(in_force, is_asked), nodes.given(name)
     checker.declarations.add_input(scope, statement, bounds, applies)
     if is_asked is not nodes.yes:
-        fires = nodes.both(was_given, nodes.both(in_force, nodes.negate(is_asked)))
-        ignored = (
-            f"{name} was given, but the law of this date sets it for {scope.instance.id}, and that was used."
-        )
-        yield Condition(Stage.STANDING, About.MEMBER, fires, (ignored,))
+        checker.declarations.add_supplied(name, nodes.both(in_force, nodes.negate(is_asked)))
     always = _always_required(scope.instance, name)
     if not statement.optional and always in (None, statement):
         needed = nodes.both(reached, is_asked) if always else applies

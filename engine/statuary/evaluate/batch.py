@@ -182,7 +182,7 @@ class _Batch:
         unanswered = self.failed | self.ineligible
         outputs = {}
         for name, values in self.values.items():
-            mask = unanswered | self.absent.get(name, False)
+            mask = unanswered | self.absent[name] if name in self.absent else unanswered.copy()
             if mask.any():
                 # Whoever drops the mask must not find a number under it.
                 values[mask] = {"f": np.nan, "M": np.datetime64("NaT"), "b": False}.get(values.dtype.kind)

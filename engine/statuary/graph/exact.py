@@ -47,6 +47,8 @@ def restored(node: Exact, value: Any, value_of: Callable[[Node], Any]) -> Any:
     # One that only comes close to a turning point is moved clear of it, so that no slack hides the gap.
     true = choose((abs(gap) < clear) & (size >= LARGE), near + choose(gap > 0, clear, -clear), high)
     true = choose(abs(gap) <= doubt + 1e-18, near, true)
+    # Where it rests on a value that no decimal holds, the float is as true as the pair.
+    true = choose((true == high) & (abs(high - value) <= doubt) & (abs(gap) >= clear), value, true)
     return choose((size < 1e13) & (node.can_cancel | (abs(value) >= LARGE)), true, value)
 
 
