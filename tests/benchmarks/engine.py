@@ -109,7 +109,7 @@ def beside_peers():
     return [
         ("A million SB 669 rows in OpenFisca", fisca, None, "s"),
         ("  in plain NumPy, over OpenFisca", plain / fisca, None, "x"),
-        ("  in Statuary, over OpenFisca", ours / fisca, 0.5, "x"),
+        ("  in Statuary, over OpenFisca", ours / fisca, 0.25, "x"),
         ("  rows with the wrong cent in OpenFisca", fisca_wrong, None, "rows"),
         ("  rows with the wrong cent in Statuary", wrong, 0, "rows"),
         ("A million 356.55 members of TRA, over that OpenFisca run", minnesota / fisca, 3, "x"),

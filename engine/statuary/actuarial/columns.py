@@ -34,6 +34,13 @@ def clamp(values: Numbers, low: float, high: float) -> Column:
 
 def only_where(valid: Any, values: Any) -> Column:
     """The values as floats, with NaN in the rows that are not valid."""
+    if (
+        isinstance(values, ndarray)
+        and values.dtype == float
+        and np.shape(valid) == values.shape
+        and valid.all()
+    ):
+        return values
     return np.where(valid, values, np.nan)
 
 

@@ -27,7 +27,7 @@ from statuary.values.kinds import NUMERIC, Kind, Type
 from statuary.values.showing import to_python
 
 # Large enough to spread Python's overhead, and small enough to stay in the processor's cache.
-BLOCK_ROWS = 32_000
+BLOCK_ROWS = 64_000
 
 
 def run(
@@ -55,7 +55,11 @@ class _Batch:
         self.ineligible = np.zeros(rows, bool)
         self.warned_singly = np.zeros(rows, bool)  # their warnings quote more than figures, or follow a fault
         self.warnings: Counter[Message] = Counter()
-        self.barred_by = [np.zeros(0, np.int64)]
+        # Rows that are barred for the same reasons share a number; 0 if their reasons quote values.
+        self.barred_by = np.zeros(
+            rows, np.min_scalar_type(1 << min(len(self.program.stages[Stage.REQUIRE]), 63))
+        )
+        self.first_barred: dict[int, int] = {}  # the row whose words serve for each number
         self.resting: list[tuple[Any, Any]] = []
         self.cautioned: list[Caution] = []
         self.values = {
@@ -91,7 +95,7 @@ class _Batch:
             elif stops_as == INELIGIBLE:
                 _mark(ineligible, *fired)
                 ineligible &= ~failed
-                self.barred_by.append(self._barred_by(fired, np.flatnonzero(ineligible), block.rows))
+                self._note_barred(fired, rows)
             else:
                 warned += zip(self.program.stages[stage], fired, strict=True)
             if (faulty := _faulty(own)) is not False:
@@ -151,18 +155,23 @@ class _Batch:
             if isinstance(warning, Quoting) or warning.about is About.MEMBER:
                 self.cautioned.append((warning, rows.start, here))
 
-    def _barred_by(self, fired: list[Any], rows: ndarray[Any, Any], size: int) -> ndarray[Any, Any]:
-        """For some rows, a number that those with the same reasons share; 0 if the reasons quote values."""
-        pattern, quotes = np.zeros(len(rows), np.int64), np.zeros(len(rows), bool)
+    def _note_barred(self, fired: list[Any], rows: slice) -> None:
+        pattern, is_plain = self.barred_by[rows], self.ineligible[rows].copy()
         for place, (fires, condition) in enumerate(
             zip(fired, self.program.stages[Stage.REQUIRE], strict=True)
         ):
-            here = np.broadcast_to(fires, size)[rows]
             if quoted(condition.wording) or place >= 63:
-                quotes |= here
+                is_plain &= np.logical_not(fires)
             else:
-                pattern[here] |= 1 << place
-        return np.where(quotes, 0, pattern)
+                pattern |= np.multiply(fires, pattern.dtype.type(1 << place))
+        pattern *= is_plain
+        for known in self.first_barred if len(self.first_barred) < 16 else ():
+            is_plain &= pattern != known
+        new = np.flatnonzero(is_plain)
+        distinct, firsts = np.unique(pattern[new], return_index=True)
+        self.first_barred = (
+            dict(zip(distinct.tolist(), (rows.start + new[firsts]).tolist(), strict=True)) | self.first_barred
+        )
 
     def _output(self, block: ColumnEvaluator, output: Output, rows: slice) -> Any:
         present, present_bits = block.work(output.present)
@@ -189,7 +198,9 @@ class _Batch:
             outputs[name] = np.ma.MaskedArray(
                 values, mask, fill_value=np.nan if values.dtype.kind == "f" else None
             )
-        words = _Words(self, np.flatnonzero(unanswered | self.warned_singly))
+        alone = (unanswered & (self.barred_by == 0)) | self.warned_singly
+        alone[list(self.first_barred.values())] = True
+        words = _Words(self, np.flatnonzero(alone))
         return BatchResult(
             outputs,
             self.ineligible,
@@ -208,7 +219,8 @@ class _Words:
         self.single, self.same, self.count = batch.single, batch.same, batch.rows
         self.counted, self.resting, self.cautioned = batch.warnings, batch.resting, batch.cautioned
         self.rows, self.warned_singly = rows, batch.warned_singly[rows]
-        self.barred_by, self.ineligible = batch.barred_by, batch.ineligible[rows]
+        self.barred_by, self.first_barred = batch.barred_by, batch.first_barred
+        self.is_answered = ~(batch.failed[rows] | batch.ineligible[rows])
         self.columns = [
             (
                 each,
@@ -239,13 +251,13 @@ class _Words:
             yield self.single.answer(case, unreadable)
 
     def messages(self) -> list[str]:
-        # Rows that are barred for the same reasons are put into words once, by the first of them.
-        patterns = np.zeros(len(self.rows), np.int64)
-        patterns[self.ineligible] = np.concatenate(self.barred_by)
-        kinds = np.where(patterns > 0, patterns, -np.arange(len(patterns)))
-        _, firsts, which = np.unique(kinds, return_index=True, return_inverse=True)
         messages = np.full(self.count, "", object)
-        messages[self.rows] = np.array([message_of(each) for each in self._results(firsts)], object)[which]
+        needed = np.flatnonzero(~self.is_answered)
+        messages[self.rows[needed]] = np.array([message_of(each) for each in self._results(needed)], object)
+        if self.first_barred:
+            patterns, firsts = np.array(sorted(self.first_barred.items()), np.uint64).T
+            barred = np.flatnonzero(self.barred_by)
+            messages[barred] = messages[firsts[np.searchsorted(patterns, self.barred_by[barred])]]
         return messages.tolist()
 
     def warnings(self) -> Counter[Message]:

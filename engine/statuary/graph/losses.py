@@ -42,6 +42,8 @@ class Losses:
         match node:
             case Exact():
                 return self.of(node.value)
+            case If() if (answer := known_value(node.test)) is not None:  # as a reading's is
+                return self.of(node.then if answer else node.otherwise)
             case If():
                 return self._either(node.then, node.otherwise)
             case Call() if node.function is CARRIED:
