@@ -14,6 +14,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import statuary
+from statuary.evaluate.results import message_of
 from statuary.law.library import BUNDLED
 from tests.reference import minnesota, pennsylvania
 from tests.writing import HEAD, answers, rule_from, value_of, write
@@ -153,6 +154,7 @@ def test_a_row_has_one_answer_alone_in_a_batch_and_in_any_order():
     order = np.random.default_rng(6).integers(0, len(cases), 70_000)  # several blocks
     batch = rule.batch({name: np.array([case[name] for case in cases], object)[order] for name in cases[0]})
     assert batch.outputs["price"].tolist() == [results[row].outputs.get("price") for row in order]
+    assert list(batch.messages) == [message_of(results[row]) for row in order]
 
 
 def test_an_amendment_changes_neither_the_law_nor_any_earlier_date(tmp_path):
