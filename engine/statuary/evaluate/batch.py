@@ -165,6 +165,7 @@ class _Batch:
             else:
                 pattern |= np.multiply(fires, pattern.dtype.type(1 << place))
         pattern *= is_plain
+        # While few sets of reasons are known, striking them out is quicker than sorting their rows again.
         for known in self.first_barred if len(self.first_barred) < 16 else ():
             is_plain &= pattern != known
         new = np.flatnonzero(is_plain)
