@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from statuary import limits
-from statuary.check.build import build
+from statuary.check.build import Aside, build
 from statuary.errors import StatuaryError, listed, nearest, suggest
 from statuary.evaluate.formulas import Case
 from statuary.evaluate.one_case import CaseEvaluator
@@ -14,10 +14,13 @@ from statuary.evaluate.program import Program
 from statuary.evaluate.results import BatchResult, Result
 from statuary.graph.graph import Graph
 from statuary.language.syntax import Expectation
+from statuary.law.adoption import adoption_of, bearing_on
 from statuary.law.choices import Choices, Location
 from statuary.law.in_force import Law
 from statuary.law.library import Library
+from statuary.law.settings import settings_of
 from statuary.law.timeline import Timeline
+from statuary.values.conventions import folded
 from statuary.values.reading import BadValue, reader
 
 if TYPE_CHECKING:
@@ -49,13 +52,21 @@ def graph_of(
     probes: Sequence[Expectation] = (),
     trial_plans: frozenset[str] | None = None,
     edit: Callable[[Timeline], Timeline] | None = None,
+    *,
+    asides: Sequence[Aside] = (),
+    with_settings: bool = True,
 ) -> Graph:
-    """The one loader. `build` says what `probes` and `trial_plans` do, and `Law` what `edit` does."""
+    """The one loader. `build` explains `probes`, `trial_plans` and `asides`, and `Law` explains `edit`."""
     file = library.open(choices.rule)
     library = library.around(file)
-    amendments = list({each.path: each for each in map(library.open, choices.amendments)}.values())
+    amendments = list(map(library.open, choices.amendments))
+    library, adoption = library.around(*amendments), None
+    if with_settings and (settings := settings_of(library)):
+        adoption = bearing_on(adoption_of(settings, library), library, [file, *amendments])
+        amendments = [*adoption.amendments, *amendments]
+    amendments = list({each.path: each for each in amendments}.values())
     by_id = choices._replace(rule=file.id, amendments=tuple(each.id for each in amendments))
-    return build(Law(library.around(*amendments), amendments, edit), file, by_id, probes, trial_plans)
+    return build(Law(library, amendments, edit, adoption), file, by_id, probes, trial_plans, asides)
 
 
 class Rule:
@@ -80,8 +91,13 @@ class Rule:
 
     def explain(self, /, **inputs: object) -> "Explanation":
         """The result with every step behind it. Print it for a worksheet."""
+        return self.explain_despite(inputs, {})
+
+    def explain_despite(self, inputs: Mapping[str, object], unreadable: Mapping[str, str]) -> "Explanation":
+        """For a row of a file. `unreadable` says what is wrong with any of its cells."""
+        case, others = self._read(inputs)
         with limits.deep_recursion():
-            return self._explainer.explain(*self._read(inputs))
+            return self._explainer.explain(case, {**others, **unreadable})
 
     def narrowed(self, graph: Graph) -> "Rule":
         """For some of this rule's outputs and conditions. It shares the formulas that this one has built."""
@@ -119,6 +135,7 @@ class Rule:
         from statuary.evaluate import batch
         from statuary.values.columns import read_column
 
+        columns = self._by_name(columns)
         self._check_headings(columns)
         read, same, lengths = {}, {}, {}
         for each in self.inputs:
@@ -138,6 +155,21 @@ class Rule:
             sizes = listed(f"{name} has {rows:,}" for name, rows in lengths.items())
             raise StatuaryError(f"The columns must have the same number of rows: {sizes}.")
         return batch.run(self._single, read, same, max(lengths.values(), default=1))
+
+    def _by_name(self, columns: Mapping[str, Any]) -> Mapping[str, Any]:
+        """With the columns that have a fund's own headings under their inputs' names."""
+        names = {folded(heading): each.name for each in self.inputs for heading in each.headed}
+        if not names:
+            return columns
+        renamed: dict[Any, Any] = {}
+        for heading in getattr(columns, "columns", columns):
+            name = heading if heading in self._readers else names.get(folded(str(heading)), heading)
+            if name in renamed:
+                raise StatuaryError(
+                    f"Two columns hold {name}, one of them under the fund's heading. Keep one."
+                )
+            renamed[name] = columns[heading]
+        return renamed
 
     def _check_headings(self, columns: Mapping[str, Any]) -> None:
         others = [name for name in columns if isinstance(name, str) and name not in self._readers]

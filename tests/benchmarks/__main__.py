@@ -6,7 +6,7 @@ import subprocess
 import sys
 from importlib import import_module
 
-NAMES = ("engine", "files", "records", "worksheet_functions", "compare", "liabilities")
+NAMES = ("engine", "files", "records", "worksheet_functions", "compare", "liabilities", "letters")
 
 
 def report(name):

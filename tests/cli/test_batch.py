@@ -230,7 +230,8 @@ def test_a_warning_about_a_member_stands_in_that_members_row(tmp_path, capsys):
     notes = [line.split(",", 3)[3] for line in (tmp_path / "out.csv").read_text().splitlines()[1:]]
     assert notes == ["", "", "", "Warning: Low.", '"Warning: $5,000.00 is high."']
     said = capsys.readouterr().out
-    assert said.count("assumed values") == 1 and "lower and upper. (5 rows, each on some" in said
+    assert said.count("assumed values") == 1 and "a bill, not law, and the answer rests on 2 assumed" in said
+    assert said.index("is high") < said.index("About the law")
 
 
 def test_warnings_that_differ_only_in_an_amount_make_one_line(tmp_path, capsys):

@@ -49,7 +49,7 @@ def test_the_first_printing_does_not_ask_about_vesting(capsys):
         ({"militry_years": "1"}, "militry_years", "Did you mean military_years?"),
         ({"years_purchased": "-3"}, "years_purchased", "must be above 0"),
         ({"normal_cost_rate": "12"}, "normal_cost_rate", "Write 12% or 0.12"),
-        ({"entry_date": "2023-01-01"}, "payment_date", "before entry_date"),
+        ({"entry_date": "2023-01-01"}, "payment_date", "2023-01-01. Correct one of them"),
         ({"entry_date": "2005-02-30"}, "entry_date", "2005-02-30"),
         ({"rule": "pa/act49"}, "payment_date", "it runs from 2024-09-06"),
     ],
@@ -95,7 +95,9 @@ def test_an_explanation_gives_inputs_then_cited_steps_then_what_it_rests_on(caps
         "--explain",
     ]
     assert main(words) == 0
-    out = capsys.readouterr().out
+    opening, inputs, rest = capsys.readouterr().out.partition("\nInputs")
+    assert "Price: $424,520.55 - $322,630.82 = $101,889.72" in opening
+    out = inputs + rest
     order = [
         "\nInputs",
         "$62,000.00",

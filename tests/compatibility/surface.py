@@ -18,6 +18,7 @@ OFFICER = (
 )
 JSON_RUNS = (
     f"calc pa/sb669 {OFFICER} years_purchased=3 --explain",
+    f"calc pa/sb669 {OFFICER} years_purchased=3 --brief",
     f"calc pa/sb669 {OFFICER} years_purchased=6",
     f"calc pa/sb669 {OFFICER}",
     f"compare pa/sb669 {OFFICER} years_purchased=4..6 --amend pa/amendments/no-cap",
@@ -63,10 +64,13 @@ def python_names():
         "rule": (rule, "id title fingerprint inputs outputs calc explain batch"),
         "input": (rule.inputs[0], "name help required"),
         "output": (rule.outputs[0], "name help"),
-        "result": (rule.calc(**case), "rule version status outputs reasons warnings fingerprint"),
+        "result": (rule.calc(**case), "rule version status outputs reasons warnings fingerprint adopted"),
         "reason": (rule.calc(**case).reasons[0], "message clause input"),
         "explanation": (rule.explain(**case), "result steps"),
-        "batch": (rule.batch(case), "outputs status ok ineligible failed messages warnings fingerprint"),
+        "batch": (
+            rule.batch(case),
+            "outputs status ok ineligible failed messages warnings fingerprint adopted",
+        ),
     }
     for label, (value, names) in documented.items():
         yield from (f"python {label}.{name}" for name in names.split() if hasattr(value, name))

@@ -52,7 +52,7 @@ def test_the_most_affected_come_first_with_the_step_that_differs(desk):
         (4, None, 39_600, "cap"),
     ]
     text = desk.run("compare leave members.csv --amend draft").text
-    steps = "cap goes from 6 to 5.5 [Code 1, 2]. cost_rate goes from 10% to 12% [Code 1, 1]."
+    steps = "Cap goes from 6 to 5.5 [Code 1, 2]. Cost rate goes from 10% to 12% [Code 1, 1]."
     assert f"Sample 004 (row 5) $44,000.00 $52,800.00 $8,800.00 {steps}" in text
     assert "total price rises by $14,400.00 (20.0%), from $72,000.00 to $86,400.00." in text
     assert "At most 5 years may be bought." in text

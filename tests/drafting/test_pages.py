@@ -151,10 +151,10 @@ def test_every_kind_of_statement_has_its_place_on_the_rule_page(browser, desk):
     )
     opened(browser, desk, "show loan")
     assert texts(browser, ".formula") == [
-        "interest = 5%",
+        "Interest interest = 5%",
         "As an exception, interest = 0% when debt ≤ $10",
         "schedule payoff for year from 1 to 2 owed = previous(owed, debt) × (1 + interest)",
-        "left = last(payoff.owed)",
+        "Left left = last(payoff.owed)",
         "A warning, always “Only [debt].”",
     ]
     assert texts(browser, "li") == ["A note."]

@@ -1,9 +1,21 @@
 """Checks a rule against one state of the law, and yields its graph."""
 
 from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 from statuary import limits
-from statuary.check import applicability, conditions, dating, formulas, references, rows, types
+from statuary.check import (
+    adopted,
+    applicability,
+    conditions,
+    dating,
+    formulas,
+    labels,
+    own_values,
+    references,
+    rows,
+    types,
+)
 from statuary.check.conditions import Reached
 from statuary.check.declarations import LAW_DATE_INPUT
 from statuary.check.inputs import missing_message
@@ -29,17 +41,25 @@ SOLE_VERSION = "current"
 _RESERVED_OUTPUTS = ("status", "message")  # the columns that a priced file gains
 
 
+class Aside(NamedTuple):
+    formula: syntax.Expression
+    is_test: bool = False
+
+
 def build(
     law: Law,
     file: RuleFile,
     choices: Choices,
     probes: Sequence[syntax.Expectation] = (),
     trial_plans: frozenset[str] | None = None,
+    asides: Sequence[Aside] = (),
 ) -> Graph:
     """`probes` are examples' expectations: both sides of each become further outputs, #0, #1 and so on.
 
     `trial_plans` asks for a quick trial, of the plans that its cases choose (empty: any). Other plans then
     have no values, what the answer does not rest on goes unchecked, and an amendment need not reach the rule.
+
+    `asides` are formulas that no answer rests on, such as a letter's.
     """
     if file.document.kind == "amendment":
         amended = file.document.sections[0].rule.value
@@ -47,14 +67,16 @@ def build(
             f"{file.id} is an amendment. Name the rule, and add it: {amended} --amend {file.id}"
         )
     with limits.deep_recursion():
-        checker = Checker(Instance(law, law.timeline(file, choices.version)), choices)
+        checker = Checker(Instance(law, law.timeline(file, choices.version)), adopted.offered(law, choices))
         thorough, checker.root.trial_plans = trial_plans is None, trial_plans or frozenset()
         try:
             graph = _build(checker, probes, thorough)
+            graph = graph._replace(asides=tuple(_asides(checker, asides)))
         except TooLarge as error:
             raise RuleError([*law.all_faults(), *checker.faults, *error.diagnostics]) from None
         if checker.faults or law.all_faults():
             raise RuleError([*law.all_faults(), *checker.faults])
+        own_values.check_names(law)
         used = walk(graph.roots())
         check_work(used)
     for idle in law.idle_amendments() if thorough else ():
@@ -62,11 +84,22 @@ def build(
         raise StatuaryError(f"{idle.id} amends {amended}, which {file.id} does not use. Check the two names.")
     for name, choice in choices.readings:
         _check_reading(graph, name, choice)
+    graph = adopted.named_in(graph, choices)
     texts = [each.value for each in used if isinstance(each, Constant) and each.type == TEXT]
     texts += [
         part for each in used if isinstance(each, Text) for part in each.wording if isinstance(part, str)
     ]
-    return graph._replace(fingerprint=fingerprint(law, choices, texts))
+    return graph._replace(fingerprint=fingerprint(law, graph.choices, texts))
+
+
+def _asides(checker: Checker, asides: Sequence[Aside]) -> Iterator[Node]:
+    scope = Scope(checker.root, checker.root.timeline.file, days=UNKNOWN_DAYS)
+    for formula, is_test in asides:
+        with checker.recording():
+            node = formulas.test_of(checker, formula, scope) if is_test else checker.lower(formula, scope)
+            if node.type.kind in OPAQUE or node.type.fields:
+                raise problem(formula.span, f"This is {node.type}, which cannot be shown. Name one value.")
+            yield checker.nodes.exact(node)
 
 
 def _check_reading(graph: Graph, name: str, choice: str) -> None:
@@ -106,9 +139,9 @@ def _build(checker: Checker, probes: Sequence[syntax.Expectation], thorough: boo
         found += declarations.warnings(nodes)
         version = _version(checker, scope)
         if declarations.asks_law_date or timeline.law_date or checker.choices.on:
-            instances = (each.instance for each in gathered)
             law_dates = [
-                (each.id, checker.law_date(scope._replace(instance=each), nodes.home)) for each in instances
+                (each.id, checker.law_date(scope._replace(instance=each), nodes.home))
+                for each, _, _ in gathered
             ]
     if declarations.asks_law_date:
         name = syntax.LAW_DATE
@@ -133,10 +166,13 @@ def _build(checker: Checker, probes: Sequence[syntax.Expectation], thorough: boo
         for each in graph.conditions
         if (each.stage, each.about) == (Stage.INPUT, About.MISSING_INPUT)
     }
-    inputs = declarations.inputs((each.instance for each in gathered), required)
+    instances = [each.instance for each in gathered]
+    inputs = list(declarations.inputs(instances, required))
+    checker.faults += labels.faults(law) if thorough else ()
     # A used file can then gain records without moving the arguments of the worksheet functions that use it.
     return graph._replace(
-        inputs=tuple(sorted(inputs, key=lambda each: bool(each.type.fields) and not root.pieces(each.name)))
+        inputs=tuple(sorted(inputs, key=lambda each: bool(each.type.fields) and not root.pieces(each.name))),
+        labels=labels.gathered(instances, inputs, graph.readings),
     )
 
 

@@ -5,17 +5,18 @@ from functools import reduce
 from itertools import groupby
 from typing import NamedTuple
 
-from statuary.check import applicability, formulas, inputs, schedules
+from statuary.check import applicability, formulas, inputs, own_values, schedules
 from statuary.check.instances import Instance, Scope
 from statuary.check.names import Checker
 from statuary.errors import suggest
 from statuary.graph.graph import Condition, Stage
-from statuary.graph.nodes import Assumed, Assumption, Fail, If, InputValue, Node, Wording, walk
+from statuary.graph.nodes import Assumption, Fail, If, InputValue, Node, Wording, walk
 from statuary.language import syntax
 from statuary.language.source import Span, problem
+from statuary.law.assumed import version_name
 from statuary.law.text import Provision
 from statuary.messages import About
-from statuary.values.kinds import DATE, YES_NO
+from statuary.values.kinds import DATE
 
 _ABOUT = {"check": About.CHECK, "require": About.REQUIREMENT, "warn": About.MEMBER}
 
@@ -169,8 +170,8 @@ def _exempt(checker: Checker, test: syntax.Expression, scope: Scope) -> Node:
     return checker.nodes.no
 
 
-def notice_of(fires: Node, words: str) -> Condition:
-    return Condition(Stage.STANDING, About.STANDING, fires, (words,))
+def notice_of(fires: Node, words: str, gist: str = "", about: About = About.STANDING) -> Condition:
+    return Condition(Stage.STANDING, about, fires, (words,), gist=gist)
 
 
 def _standing(checker: Checker, scope: Scope, span: Span, applies: Node) -> Iterator[Condition]:
@@ -186,16 +187,21 @@ def _standing(checker: Checker, scope: Scope, span: Span, applies: Node) -> Iter
         governs = nodes.both(applies, applicability.falls_in(checker, days, scope, span))
         if edition.is_bill:
             notice = f"Version {name} of {instance.id} is a bill, not law.{applicability.see_also(timeline)}"
-            yield notice_of(governs, notice)
+            instead = applicability.see_also(timeline).strip(" .")
+            yield notice_of(
+                governs, notice, f"{instance.id} is a bill, not law" + f" ({instead})" * bool(instead)
+            )
         elif timeline.pinned:
             outside = nodes.negate(applicability.falls_in(checker, edition.days, scope, span))
             message = (
                 f"Version {name} of {instance.id} is {edition.standing}, and was applied to another date."
             )
-            yield notice_of(nodes.both(governs, outside), message)
+            yield notice_of(
+                nodes.both(governs, outside), message, f"version {name} was applied to another date"
+            )
         elif edition.version.assumed:
-            assumption = Assumption(f"the dates of version {name}", edition.version.assumed)
-            marked = nodes.make(Assumed, YES_NO, nodes.no, assumption)
+            assumption = Assumption(version_name(edition.version), edition.version.assumed)
+            marked = own_values.marked(checker, scope, nodes.no, assumption, span)
             yield Condition(Stage.CHECK, About.ASSUMED, nodes.both(governs, marked), ())
 
     is_dated = checker.choices.on is not None or any(each.timeline.law_date for each in instance.ancestry())
@@ -206,4 +212,5 @@ def _standing(checker: Checker, scope: Scope, span: Span, applies: Node) -> Iter
             later = nodes.operate(">", checker.law_date(scope, span), recorded)
             extent = f"{register.citation} is recorded through {register.recorded_through}"
             message = f"{extent}; later amendments are not recorded."
-            yield notice_of(nodes.both(applies, later), message)
+            gist = f"changes to the law after {register.recorded_through} are not recorded"
+            yield notice_of(nodes.both(applies, later), message, gist, About.UNRECORDED)

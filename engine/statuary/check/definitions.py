@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Literal, NamedTuple
 
-from statuary.check import formulas, slips
+from statuary.check import formulas, own_values, slips
 from statuary.check.instances import Scope
 from statuary.check.nodes import Nodes
 from statuary.errors import listed
@@ -61,7 +61,9 @@ def definition(
     exceptions = applying(
         checker, scope, scope.instance.exceptions_to(scope.owner), step, arguments, scope.owner
     )
-    value = excepted(checker.nodes, scope.owner, step, exceptions)
+    value = excepted(
+        checker.nodes, scope.owner, own_values.in_place_of(checker, scope, provision, step), exceptions
+    )
     if statement.only_when is None:
         return value
     words = (f"{scope.owner} does not apply to this member, and this case needs it.",)
@@ -94,7 +96,7 @@ def _step(
     formula: Span,
     help: str,
     arguments: tuple[Node, ...],
-) -> Node:
+) -> Step:
     supposed = checker.suppositions_read(scope)
     citations = _narrowed(scope.citations, [citation for each in supposed for citation in each.citations])
     supposing = ", ".join(dict.fromkeys(each.text for each in supposed))

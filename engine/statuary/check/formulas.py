@@ -5,12 +5,22 @@ from functools import lru_cache
 from itertools import pairwise
 from typing import TYPE_CHECKING
 
-from statuary.check import applicability, bands, calls, dating, loops, records, references, table_files
+from statuary.check import (
+    applicability,
+    bands,
+    calls,
+    dating,
+    loops,
+    own_values,
+    records,
+    references,
+    table_files,
+)
 from statuary.check.instances import UNKNOWN_DAYS, Scope, Supposition
 from statuary.check.nodes import Reported
 from statuary.errors import listed, suggest
 from statuary.functions.tables import LOOK_UP
-from statuary.graph.nodes import As, Assumed, Assumption, Node, Text, Wording
+from statuary.graph.nodes import As, Assumption, Node, Text, Wording
 from statuary.language import syntax
 from statuary.language.parser import parse_message
 from statuary.language.source import RuleError, Span, problem
@@ -110,7 +120,7 @@ def assumed(checker: "Checker", node: Node, expression: syntax.Assumed, scope: S
     if not expression.reason:
         raise problem(expression.span, "Say between the quotation marks why this value is assumed.")
     assumption = Assumption(scope.owner or "a condition", expression.reason)
-    return checker.nodes.make(Assumed, node.type, node, assumption)
+    return own_values.marked(checker, scope, node, assumption, expression.span)
 
 
 def _operation(checker: "Checker", expression: syntax.Operation, scope: Scope) -> Node:

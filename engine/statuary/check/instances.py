@@ -56,6 +56,13 @@ class Instance:
         if self.link:
             yield from self.link.parent.ancestry()
 
+    def family(self) -> Iterator["Instance"]:
+        """This file, and then all that it brings in."""
+        yield self
+        for name in self.names():
+            for child in self.children(name):
+                yield from child.family()
+
     def pieces(self, name: str) -> list[Piece]:
         return self.timeline.pieces.get(name, [])
 

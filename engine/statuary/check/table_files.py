@@ -39,11 +39,14 @@ def table_of_lives(
         raise problem(span, "Write the file, and any column, sheet or part, in quotation marks.")
     file = texts.pop("file")
     try:
-        name, text = file.value, lives.soa_text(file.value)
+        published = scope.instance.law.library.published
+        name, text = file.value, published.get(file.value) or lives.soa_text(file.value)
     except ValueError as error:
         raise problem(file.span, str(error)) from None
     is_soa = text is not None
-    if text is None:
+    if text is not None:
+        published[name] = text
+    else:
         source = scope.instance.law.table(file, scope.file)
         name, text = source.name, source.text
     request = lives.Request(name, text, **{option: each.value for option, each in texts.items()})

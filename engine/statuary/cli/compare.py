@@ -2,13 +2,12 @@
 
 import argparse
 import json
-import os
 from collections.abc import Mapping
 from contextlib import ExitStack
 from functools import partial
 from pathlib import Path
 
-from statuary.cli.file_options import add_file, open_file
+from statuary.cli.file_options import add_file, open_file, values_in_place_of_file
 from statuary.cli.main import FAILED
 from statuary.cli.options import add_rule, assignments, choices_of
 from statuary.cli.reading_options import one_case, print_remarks, record_paths
@@ -64,8 +63,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    if args.file and "=" in args.file and not os.path.exists(args.file):
-        args.file, args.values = None, [args.file, *args.values]
+    values_in_place_of_file(args)
     ending = args.out and output_format(Path(args.out), (".html", ".xlsx"))
     if args.as_of is not None:
         if args.on or args.base_on or not args.as_of.strip():

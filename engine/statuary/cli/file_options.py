@@ -2,6 +2,7 @@
 
 import argparse
 import gc
+import os
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
@@ -11,8 +12,10 @@ from statuary.cli.reading_options import add_reading, file_options
 from statuary.files.account import Entry, as_lines
 from statuary.files.joining import open_with_records
 from statuary.files.members import MemberFile
+from statuary.files.options import FileOptions
 from statuary.files.tally import Tally
 from statuary.graph.graph import Input
+from statuary.rule import Rule
 
 
 def add_file(parser: argparse.ArgumentParser, optional: bool = False) -> None:
@@ -35,13 +38,26 @@ def add_file(parser: argparse.ArgumentParser, optional: bool = False) -> None:
     )
 
 
+def values_in_place_of_file(args: argparse.Namespace) -> None:
+    """Where FILE may be left out, the first name=value has been taken for it."""
+    name, sign, _ = (args.file or "").partition("=")
+    if (
+        sign
+        and all(each.isidentifier() for each in name.strip().split("."))
+        and not os.path.exists(args.file)
+    ):
+        args.file, args.values = None, [args.file, *args.values]
+
+
 @contextmanager
-def open_file(args: argparse.Namespace, inputs: Sequence[Input]) -> Iterator[MemberFile]:
+def open_file(
+    args: argparse.Namespace, inputs: Sequence[Input], options: FileOptions | None = None
+) -> Iterator[MemberFile]:
     """The member file that the arguments name. On a terminal, reading its blocks shows progress."""
     with (
         _rare_collections(),
         _progress() as update,
-        open_with_records(Path(args.file), inputs, file_options(args), update) as members,
+        open_with_records(Path(args.file), inputs, options or file_options(args), update) as members,
     ):
         yield members
 
@@ -73,12 +89,13 @@ def _progress() -> Iterator[Callable[[int, float | None], None]]:
         )
 
 
-def print_tally(tally: Tally, account: Sequence[Entry], file_warnings: Iterable[str]) -> int:
+def print_tally(rule: Rule, tally: Tally, account: Sequence[Entry], file_warnings: Iterable[str]) -> int:
     """End a run with its counts, first failures, account and warnings. Returns the exit status."""
     print(tally.counts)
     for failure in tally.failures:
         print(f"  {failure}")
     print(*as_lines(account), sep="\n")
-    for warning in (*file_warnings, *tally.warnings):
-        print(f"Warning: {warning}")
+    own, standing = tally.by_warning.for_a_screen(rule.graph.labels)
+    for line in (*(f"Warning: {each}" for each in file_warnings), *own, *standing):
+        print(line)
     return 1 if tally.failed else 0

@@ -1,17 +1,23 @@
 """The options that choose a rule and a state of the law."""
 
 import argparse
+import os
 from collections.abc import Iterable
 
 from statuary.errors import StatuaryError
 from statuary.law.choices import Choices
-from statuary.law.library import Library
+from statuary.law.library import SETTINGS_FILE, Library
 from statuary.rule import Rule, graph_of
 
 
 def add_library(parser: argparse.ArgumentParser) -> None:
+    # Someone who works in a fund's folder means that fund's law, and may well forget to say so.
+    is_here = os.path.isfile(SETTINGS_FILE) and not os.environ.get("STATUARY_LIBRARY")
     parser.add_argument(
-        "--library", metavar="DIR", help="a folder of your own rules (or set STATUARY_LIBRARY)"
+        "--library",
+        metavar="DIR",
+        default=os.curdir if is_here else None,
+        help="a folder of your own rules and settings (or set STATUARY_LIBRARY)",
     )
 
 
@@ -48,7 +54,8 @@ def load_rule(args: argparse.Namespace) -> Rule:
 
 def print_law(rule: Rule, warnings: Iterable[str]) -> None:
     """The options in effect, and then the warnings."""
-    for label, value in (*rule.graph.choices.described, *(("Warning", each) for each in warnings)):
+    worded = (("Warning", rule.graph.labels.in_text(each)) for each in warnings)
+    for label, value in (*rule.graph.choices.described, *worded):
         print(f"{label}: {value}")
 
 

@@ -3,14 +3,13 @@
 import argparse
 import sys
 from collections.abc import Sequence
-from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from statuary.cli.options import assignments
 from statuary.errors import StatuaryError
 from statuary.graph.graph import Input
-from statuary.values.conventions import EMPTY_LIST, BadValue
+from statuary.values.conventions import EMPTY_LIST
 
 if TYPE_CHECKING:
     from statuary.files.options import FileOptions
@@ -104,36 +103,16 @@ class Given(NamedTuple):
 
 def one_case(args: argparse.Namespace, inputs: Sequence[Input]) -> Given:
     """The name=value pairs, with each file of records read."""
-    given = Given(dict(assignments(args.values)), [])
-    files = [
-        each
-        for each in inputs
-        if each.type.fields and given.values.get(each.name, "") not in ("", EMPTY_LIST)
-    ]
-    refuse_file_options(args, bool(files))
-    if not files:
-        return given
-    from statuary.files.account import as_lines
-    from statuary.files.record_files import read_member
+    values = assignments(args.values)
+    has_records = any(
+        each.type.fields and values.get(each.name, "") not in ("", EMPTY_LIST) for each in inputs
+    )
+    refuse_file_options(args, has_records)
+    if not has_records:
+        return Given(dict(values), [])
+    from statuary.files.cases import with_records
 
-    options, names = file_options(args), {each.name for each in files}
-    if stray := [name for name in options.headings if "." not in name or name.partition(".")[0] not in names]:
-        usage = f"--column {files[0].name}.{files[0].type.fields[0].name}=HEADING"
-        raise StatuaryError(f"--column {stray[0]} names no column of the records. Write it as {usage}.")
-    heading, _, member = (part.strip() for part in (options.key or "").rpartition("="))
-    if options.key and not (heading and member):
-        raise StatuaryError(f'With no member file, say whose rows to take: --key "{member or heading}=1001".')
-    options = replace(options, key=heading)
-    for wanted in files:
-        file = read_member(wanted, given.values[wanted.name], options, member)
-        given.remarks.extend([*as_lines(file.account), *(f"Warning: {each}" for each in file.warnings)])
-        try:
-            given.values[wanted.name] = file.of(0)
-        except BadValue as problem:
-            raise StatuaryError(f"{wanted.name}: {problem}") from None
-    for name in [name for name in given.values if "." in name and name.partition(".")[0] in names]:
-        del given.values[name]
-    return given
+    return Given(*with_records(inputs, file_options(args)))
 
 
 def print_remarks(remarks: Sequence[str], beside_json: bool) -> None:

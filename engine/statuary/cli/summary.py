@@ -4,7 +4,7 @@ import argparse
 from pathlib import Path
 
 from statuary.cli.file_options import add_file, open_file, print_tally
-from statuary.cli.options import add_rule, load_rule
+from statuary.cli.options import add_rule, load_rule, print_law
 from statuary.cli.reading_options import record_paths
 from statuary.files.atomic import atomic_output, output_format
 from statuary.reports.summary import Request, Summary, summarise
@@ -42,7 +42,8 @@ def run(args: argparse.Namespace) -> int:
         summary = _summarise(rule, args)
         print(as_text(summary.table), end="\n\n")
     print(f"{summary.scope} Rule {rule.id}, fingerprint {rule.fingerprint}.")
-    return print_tally(summary.tally, summary.account, summary.file_warnings)
+    print_law(rule, ())
+    return print_tally(rule, summary.tally, summary.account, summary.file_warnings)
 
 
 def _summarise(rule: Rule, args: argparse.Namespace) -> Summary:

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from statuary.drafting.pairing import Floats, Pair, Priced, differs
 from statuary.evaluate.explain import Explanation, Line
 from statuary.evaluate.results import message_of
+from statuary.evaluate.worksheet import step_label
 from statuary.files.members import Block
 from statuary.files.tally import Tally
 from statuary.values.kinds import NUMBER, Kind
@@ -55,13 +56,14 @@ class Difference(NamedTuple):
     clause: str
     before: str
     after: str
+    label: str  # the step, for people
 
     def __str__(self) -> str:
         clause = f" [{self.clause}]" if self.clause else ""
         if self.before and self.after:
-            return f"{self.step} goes from {self.before} to {self.after}{clause}."
+            return f"{self.label} goes from {self.before} to {self.after}{clause}."
         side = "after" if self.after else "before"
-        return f"{self.step} is {self.before or self.after}, a step taken only {side}{clause}."
+        return f"{self.label} is {self.before or self.after}, a step taken only {side}{clause}."
 
 
 class Member(NamedTuple):
@@ -199,10 +201,14 @@ def differences(before: Explanation, after: Explanation) -> list[Difference]:
         return [each for each, _ in shared[:1]] + list(causes)[:_CAUSES_SHOWN]
     earlier, later = ({line.name for line in side.steps} for side in (before, after))
     added = [
-        Difference(each.name, each.clause, "", each.shown) for each in after.steps if each.name not in earlier
+        Difference(each.name, each.clause, "", each.shown, step_label(each, after.labels))
+        for each in after.steps
+        if each.name not in earlier
     ]
     dropped = [
-        Difference(each.name, each.clause, each.shown, "") for each in before.steps if each.name not in later
+        Difference(each.name, each.clause, each.shown, "", step_label(each, before.labels))
+        for each in before.steps
+        if each.name not in later
     ]
     return (added or dropped)[:1]
 
@@ -217,8 +223,9 @@ def _differing(before: Explanation, after: Explanation) -> Iterator[tuple[Differ
         matches = [each for each in named if each.supposing == line.supposing] or named
         if matches and all(_values_differ(each, line) for each in matches):
             name, was = line.name + (f" (with {line.supposing})" if line.supposing else ""), matches[0]
+            label = step_label(line, after.labels) + ", in a what-if," * bool(line.supposing)
             yield (
-                Difference(name, line.clause or was.clause, was.shown, line.shown),
+                Difference(name, line.clause or was.clause, was.shown, line.shown, label),
                 was.formula != line.formula,
             )
 

@@ -8,12 +8,12 @@ from numpy.typing import NDArray
 
 from statuary.errors import StatuaryError, listed, suggest
 from statuary.evaluate.results import BatchResult
+from statuary.files.cases import cell
 from statuary.files.column_reading import with_problems
 from statuary.graph.graph import Input, Output
 from statuary.rule import Rule
 from statuary.values.columns import Column, read_column
 from statuary.values.kinds import NUMERIC, PLAIN, Kind, Type, shared_columns, widest
-from statuary.values.showing import to_python
 
 Floats = NDArray[np.float64]
 
@@ -70,17 +70,14 @@ class Pricer(NamedTuple):
         }
 
 
-def cell(type: Type, column: Column, row: int) -> Any:
-    if column.given is not None and not column.given[row]:
-        return None
-    value = column.values.item(row)
-    return type.choices[value] if type.kind is Kind.CHOICE else to_python(type, value)
-
-
 class Pair(NamedTuple):
     before: Pricer
     after: Pricer
     inputs: list[Input]  # of either side
+
+    @property
+    def label(self) -> str:
+        return self.after.rule.graph.labels.of(self.output.name)
 
     @property
     def output(self) -> Output:

@@ -40,14 +40,15 @@ class Side(NamedTuple):
 
     @property
     def described(self) -> str:
-        rule_id, version, amendments, readings, on = chosen = self.rule.graph.choices
-        parts = [
-            rule_id,
-            f"version {version}" if version else "",
-            *(f"amended by {each}" for each in amendments),
-        ]
-        parts += [f"reading {name} = {choice}" for name, choice in readings]
-        return ", ".join(filter(None, [*parts, f"as of {chosen.date}" if on else ""]))
+        chosen = self.rule.graph.choices
+        parts = [chosen.rule, f"version {chosen.version}" if chosen.version else ""]
+        parts += [f"amended by {each}" for each in chosen.amendments]
+        parts += [f"reading {name} = {choice}" for name, choice in chosen.readings]
+        parts += [f"as of {chosen.date}" if chosen.on else ""]
+        if adopted := chosen.adopted:
+            values = f" ({'; '.join(adopted.values)})" if adopted.values else ""
+            parts.append(f"under the settings of {adopted.library}{values}")
+        return ", ".join(filter(None, parts))
 
 
 def load_sides(library: Library, before: Choices, after: Choices) -> tuple[Side, Side]:

@@ -116,7 +116,8 @@ def _with_trial(files: Sequence[str], name: str, type: Type, timeline: Timeline)
     if trial is None:
         return timeline
     return timeline._replace(
-        pieces=timeline.pieces | {name: pieces, _TRIAL: [Piece(range(EARLIEST, LATEST), trial)]}
+        pieces=timeline.pieces | {name: pieces, _TRIAL: [Piece(range(EARLIEST, LATEST), trial)]},
+        own_values={key: each for key, each in timeline.own_values.items() if key != name},
     )
 
 

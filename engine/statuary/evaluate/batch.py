@@ -248,6 +248,7 @@ class Batch:
             self.ineligible,
             self.failed,
             self.program.graph.fingerprint,
+            self.program.adopted,
             words.messages,
             words.warnings,
             words.cautions,

@@ -1,24 +1,27 @@
 """Works out one case step by step, as a worksheet for the member's file."""
 
-import textwrap
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
+from functools import cache
 from typing import Any, NamedTuple
 
+from statuary import limits
+from statuary.evaluate import worksheet
+from statuary.evaluate.brief import Brief, brief_of
 from statuary.evaluate.formulas import RESTS_ON, WORK_DONE, Case, Fault, Formula, Formulas
 from statuary.evaluate.one_case import CaseEvaluator, Fired
 from statuary.evaluate.program import Program
 from statuary.evaluate.results import Result, json_value
-from statuary.evaluate.tables import Notes, Table, as_lines, shown_only
+from statuary.evaluate.tables import Notes, Table, shown_only
 from statuary.evaluate.wording import cited
 from statuary.graph.graph import OK, Graph, Reading, Stage
-from statuary.graph.nodes import As, Assumption, Choosing, Constant, If, Loop, Node, Step, walk
+from statuary.graph.nodes import As, Assumption, Choosing, Constant, If, InputValue, Loop, Node, Step, walk
+from statuary.labels import Labels
 from statuary.law.choices import Choices
 from statuary.values.kinds import OPAQUE
 from statuary.values.showing import show, to_python, worded
 
 _STEPS, _NOTES = 2, 3  # where a case keeps the steps taken so far, and what became of its rows
-_WIDTH = 100
 
 
 class Line(NamedTuple):
@@ -44,9 +47,13 @@ class Explanation(NamedTuple):
     met: list[Line]  # the requirements that applied to an eligible member
     exceptions: list[Line]  # those of the steps that are exceptions to a general rule
     tables: list[Table]
+    labels: Labels
+    brief: Brief
+    deciding: list[Line]  # those of the steps that the headline rests on
+    aside: Callable[[Node], Any]  # the value of one of the graph's asides, or None
 
     def __str__(self) -> str:
-        return "\n".join(_worksheet(self))
+        return "\n".join(worksheet.in_full(self))
 
     def as_json(self) -> dict[str, Any]:
         steps = [line._asdict() | {"value": json_value(line.value)} for line in self.steps]
@@ -127,7 +134,8 @@ def _shown_only(graph: Graph) -> list[Node]:
     """What an explanation works out beyond the answer."""
     shown = [each.applies for declared in graph.declarations.values() for each in declared]
     shown += [each.requirement[0] for each in graph.conditions if each.requirement]
-    used = walk(graph.roots())
+    shown += graph.asides
+    used = walk([*graph.roots(), *graph.asides])
     shown += [each for node in used if isinstance(node, Loop) for each in shown_only(node)]
     steps = (node for node in used if isinstance(node, Step) and not node.variables)
     return shown + [each for step in steps for each in step.arguments]
@@ -137,6 +145,7 @@ class Explainer(CaseEvaluator):
     def __init__(self, graph: Graph) -> None:
         program = Program(graph, _shown_only(graph))
         super().__init__(program, _Noting(program))
+        self._is_about_the_member = cache(self._rests_on_facts)
 
     def _aside(self, case: Case) -> Case:
         return case | {_STEPS: {}, _NOTES: None}
@@ -155,7 +164,9 @@ class Explainer(CaseEvaluator):
         steps: dict[Step, Any] = {}
         case: Case = {**given, _STEPS: steps, _NOTES: Notes()}
         result = self.answer(case, unreadable)
-        aside, lines, readings, exceptions = self._aside(case), {}, [], []
+        aside, lines, readings, exceptions, deciding = self._aside(case), {}, [], [], []
+        is_answered = result.status == OK and bool(graph.outputs)
+        behind = self._taken(graph.outputs[0].node, aside) if is_answered else set()
         for step, value in steps.items():
             if step.role == "reading":
                 readings.append(Reading(step.name, step.type.choices, value, step.help))
@@ -164,6 +175,12 @@ class Explainer(CaseEvaluator):
                 line = self._line(step, value, aside)
                 lines[line.name, line.supposing, line.formula, line.shown] = line
                 exceptions += [line] * (step.role == "exception")
+                deciding += [line] * (step in behind)
+
+        def value_of(node: Node) -> Any:
+            with limits.deep_recursion():
+                return self.attempt(node, aside)
+
         outputs = [
             Line("", each.name, each.help, result.outputs[each.name], worded(self.parts((each.node,), case)))
             for each in graph.outputs
@@ -185,8 +202,28 @@ class Explainer(CaseEvaluator):
             self.program.assumptions(case[RESTS_ON]),
             list(dict.fromkeys(self._met(aside))) if result.status == OK else [],
             exceptions,
-            case[_NOTES].tables(records, lambda node: self.attempt(node, aside)),
+            case[_NOTES].tables(records, value_of),
+            graph.labels,
+            brief_of(graph, value_of, self._is_about_the_member) if is_answered else Brief(),
+            deciding,
+            value_of,
         )
+
+    def _rests_on_facts(self, node: Node) -> bool:
+        """Rather than on the date of the law alone."""
+        dates = {day for _, day in self.program.graph.law_dates}
+        return any(isinstance(each, InputValue) for each in walk([node], lambda each: each not in dates))
+
+    def _taken(self, node: Node, case: Case) -> set[Node]:
+        """All under a node, less the branches that the case did not take."""
+        reached, seen = [node], {node}
+        for each in reached:
+            operands = each.operands
+            if isinstance(each, If) and not each.test.variables:
+                operands = (each.test, each.then if self.attempt(each.test, case) else each.otherwise)
+            reached += [one for one in operands if one not in seen]
+            seen.update(operands)
+        return seen
 
     def _inputs(self, given: Mapping[str, Any], case: Case) -> Iterator[Line]:
         for each in self.program.graph.inputs:
@@ -218,70 +255,3 @@ class Explainer(CaseEvaluator):
         while isinstance(node, If) and step.formula.startswith("by "):
             node = node.then if self.attempt(node.test, case) else node.otherwise
         return isinstance(node, As) and node.case or step.formula
-
-
-def _worksheet(explanation: Explanation) -> Iterator[str]:
-    result = explanation.result
-    yield explanation.title
-    yield f"Rule {result.rule}, version {result.version or 'unknown'}, fingerprint {result.fingerprint}"
-    yield from (f"{label}: {value}" for label, value in explanation.choices.described)
-    yield from _section(
-        "Inputs", (_entry(line.name, line.shown, line.formula) for line in explanation.inputs)
-    )
-    for table in explanation.tables:
-        yield from _section(f"Table: {table.name}", _table(table))
-    yield from _section("Steps", _steps(explanation.steps))
-    yield from _section(
-        "Requirements met", (_entry(line.name, line.shown, line.clause) for line in explanation.met)
-    )
-    if result.status == OK:
-        yield from _section("Result", (_entry(line.name, line.shown) for line in explanation.outputs))
-    else:
-        yield from _section(result.status.capitalize(), (_wrapped(str(each)) for each in result.reasons))
-    yield from _section(
-        "Readings", (_entry(each.name, each.chosen, each.help) for each in explanation.readings)
-    )
-    yield from _section(
-        "Assumed values", (_wrapped(f"{each.name}: {each.reason}") for each in explanation.assumed)
-    )
-    yield from _section("Warnings", map(_wrapped, result.warnings))
-
-
-def _section(heading: str, entries: Iterator[str]) -> Iterator[str]:
-    if lines := list(entries):
-        yield from ("", heading, "-" * len(heading), *lines)
-
-
-def _table(table: Table) -> Iterator[str]:
-    for words, clause in (
-        (table.about, table.clause),
-        *((f"{each.name} = {each.formula}", each.clause) for each in table.headings if each.formula),
-    ):
-        yield _wrapped(f"{words} [{clause}]" if clause else words)
-    yield from ("", *as_lines(table))
-
-
-def _steps(steps: list[Line]) -> Iterator[str]:
-    for number, line in enumerate(steps, 1):
-        name = f"{number}. {line.name}" + (f", with {line.supposing}" if line.supposing else "")
-        is_bare_value = line.formula.replace(",", "") in (
-            line.shown.replace(",", ""),
-            line.shown.removesuffix(".00").replace(",", ""),
-        )
-        yield _entry(name, line.shown, "" if is_bare_value else f"= {line.formula}", line.clause)
-
-
-def _entry(name: str, value: str, *notes: str) -> str:
-    head = f"  {name} {'.' * max(2, _WIDTH - len(name) - len(value) - 4)} {value}"
-    first = head if len(head) <= _WIDTH else _wrapped(f"{name}: {value}")
-    return "\n".join([first, *(_wrapped(note, 6) for note in notes if note)])
-
-
-def _wrapped(text: str, indent: int = 2) -> str:
-    return textwrap.fill(
-        text,
-        _WIDTH,
-        initial_indent=" " * indent,
-        subsequent_indent=" " * (indent + 2),
-        break_on_hyphens=False,
-    )

@@ -8,7 +8,7 @@ from statuary import limits
 from statuary.evaluate import wording
 from statuary.evaluate.formulas import RESTS_ON, Case, Fault, Formula, Formulas
 from statuary.evaluate.program import Program
-from statuary.evaluate.results import Reason, Result
+from statuary.evaluate.results import FundsResult, Reason, Result
 from statuary.graph.graph import ERROR, GATES, OK, Condition, Output, Stage
 from statuary.graph.nodes import Constant, Fail, If, Node, Wording, quoted
 from statuary.messages import About, Message
@@ -75,7 +75,11 @@ class CaseEvaluator:
         if status is not ERROR and case[RESTS_ON]:
             warnings.append(self.program.assumed_warning(case[RESTS_ON]))
         reasons = reasons and list(dict.fromkeys(reasons))
-        return Result(self.program.id, version, status, outputs, reasons, warnings, graph.fingerprint)
+        result = Result(self.program.id, version, status, outputs, reasons, warnings, graph.fingerprint)
+        if self.program.adopted:
+            result = FundsResult(*result)
+            result.adopted = self.program.adopted
+        return result
 
     def _tests(self, stage: Stage) -> list[_Test]:
         if stage not in self._stages:

@@ -25,6 +25,7 @@ class Program:
         """`further` are the nodes to be worked out besides those that an answer needs."""
         self.graph = graph
         self.id = graph.timeline.file.id
+        self.adopted = graph.choices.adopted_lines
         self.stages = _by_stage(graph)
         roots = [*graph.roots(), *further]
         self.nodes = walk(roots)

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from statuary.graph.graph import ERROR, INELIGIBLE, OK
+from statuary.labels import Labels
 from statuary.law.choices import Choices
 from statuary.messages import Message
 
@@ -24,6 +25,10 @@ class Reason(NamedTuple):
     def __str__(self) -> str:
         return f"{self.message} [{self.clause}]" if self.clause else str(self.message)
 
+    def worded(self, labels: Labels, for_typing: bool = True) -> str:
+        """For people, with labels for its names."""
+        return labels.in_text(self.message, for_typing) + f" [{self.clause}]" * bool(self.clause)
+
 
 class Result(NamedTuple):
     """The answer for one case. `outputs` is empty unless the status is ok."""
@@ -35,6 +40,15 @@ class Result(NamedTuple):
     reasons: list[Reason]
     warnings: list[Message]
     fingerprint: str
+
+    @property
+    def adopted(self) -> tuple[str, ...]:
+        """What a fund's settings brought, a line for each. No field, as programs may unpack the seven."""
+        return ()
+
+
+class FundsResult(Result):
+    adopted: tuple[str, ...] = ()
 
 
 def json_value(value: Any) -> Any:
@@ -64,6 +78,7 @@ class BatchResult:
         ineligible: NDArray[np.bool_],
         failed: NDArray[np.bool_],
         fingerprint: str,
+        adopted: tuple[str, ...],
         messages: Callable[[], list[str]],
         warnings: Callable[[], Counter[Message]],
         cautions: Callable[[], Iterable[tuple[Any, list[Message]]]],
@@ -72,7 +87,7 @@ class BatchResult:
         self.ineligible = ineligible
         self.failed = failed
         self.ok = ~(ineligible | failed)
-        self.fingerprint = fingerprint
+        self.fingerprint, self.adopted = fingerprint, adopted
         self._messages = messages
         self._warnings = warnings
         self._cautions = cautions

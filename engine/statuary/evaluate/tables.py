@@ -190,10 +190,10 @@ def _of_schedule(loop: Loop, rows: list[Row], value_of: ValueOf) -> Table:
     return Table(about.name, cited(about.citations) or "", written[""][0] + supposing, headings, whole)
 
 
-def as_lines(table: Table) -> Iterator[str]:
+def as_lines(table: Table, headings: Sequence[str]) -> Iterator[str]:
     """Under one another, figures line up on the right."""
     cells = [
-        ["Row", *(each.name for each in table.headings)],
+        ["Row", *headings],
         *([str(row.number), *table.shown(row)] for row in table.rows),
     ]
     widths = [max(map(len, column)) for column in zip(*cells, strict=True)]

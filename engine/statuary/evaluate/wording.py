@@ -28,7 +28,11 @@ def message(source: Condition | Fail, parts: Parts) -> Message:
     pattern = ""
     if source.about is About.MEMBER and len(parts) > 1:
         pattern = worded("an amount that differs by row" if each[0] == MONEY else each for each in parts)
-    return Message.of(worded(parts), source.about, clauses, (source.input,) if source.input else (), pattern)
+    names, gist = (
+        (source.input,) if source.input else (),
+        source.gist if isinstance(source, Condition) else "",
+    )
+    return Message.of(worded(parts), source.about, clauses, names, pattern, gist)
 
 
 def reason(source: Condition | Fail, parts: Parts) -> Reason:

@@ -40,6 +40,26 @@ def atomic_output(path: Path, inputs: Iterable[Path] = ()) -> Iterator[Path]:
 
 
 @contextmanager
+def atomic_folder(path: Path) -> Iterator[Path]:
+    """As `atomic_output`, for a folder that is new or empty. Earlier files would pass for this run's."""
+    try:
+        target = Path(os.path.realpath(path))
+        if not target.parent.is_dir():
+            raise StatuaryError(f"There is no folder {path.parent}. Create it, or choose another.")
+        if target.exists() and (not target.is_dir() or any(target.iterdir())):
+            raise StatuaryError(
+                f"{path} is not an empty folder. Name a new one, so that no earlier letter is sent again."
+            )
+        with _scratch_folder(target.parent) as folder:
+            yield folder
+            target.mkdir(exist_ok=True)
+            for each in list(folder.iterdir()):
+                each.replace(target / each.name)
+    except OSError as problem:
+        raise StatuaryError(f"{path} was not written. {_remedy(problem)}") from None
+
+
+@contextmanager
 def _scratch_folder(parent: Path) -> Iterator[Path]:
     """Not tempfile's, which on Windows tries for hours where writing is denied, and keeps colleagues out."""
     folder = parent / f".statuary-{token_hex(6)}"

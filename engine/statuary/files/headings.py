@@ -32,7 +32,7 @@ class Vocabulary:
     def __init__(self, inputs: Sequence[Input], mapped: Mapping[str, str]) -> None:
         self._inputs = inputs
         others = {folded(name): each.name for each in inputs for name in each.also_called}
-        own = {folded(each.name): each.name for each in inputs}
+        own = {folded(name): each.name for each in inputs for name in (*each.headed, each.name)}
         self._names = others | own | {folded(heading): name for name, heading in mapped.items()}
         self._names.pop("", None)
 
@@ -74,6 +74,15 @@ def _with_unit(wanted: Input, headings: Sequence[str]) -> int | None:
     return _only(wanted.name, found, headings)
 
 
+def _with_own_heading(
+    wanted: Input, named: int | None, headings: Sequence[str], taken: Iterable[str]
+) -> int | None:
+    """A fund's heading counts as the input's own name does, unless this run has given it another use."""
+    own = set(map(folded, wanted.headed)) - set(map(folded, taken)) - {""}
+    found = [at for at, heading in enumerate(headings) if at == named or folded(heading) in own]
+    return _only(wanted.name, found, headings)
+
+
 def _only(name: str, found: list[int], headings: Sequence[str]) -> int | None:
     if len(found) > 1:
         raise StatuaryError(
@@ -103,8 +112,9 @@ def match_headings(
         heading = mapped.get(wanted.name, wanted.name)
         exact = wanted.name in mapped and heading and headings.count(heading) == 1
         position = headings.index(heading) if exact else find_column(heading, headings)
-        if position is None and wanted.name not in mapped:
-            position = _with_unit(wanted, headings)
+        if wanted.name not in mapped:
+            position = _with_unit(wanted, headings) if position is None else position
+            position = _with_own_heading(wanted, position, headings, mapped.values())
         if position is not None:
             positions[wanted.name] = position
         elif heading and wanted.name in mapped:

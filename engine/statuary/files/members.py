@@ -8,7 +8,7 @@ Some faults, such as day-first dates, show only part way through a file. They ra
 nothing may be shown or kept before the last block has been read.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from itertools import chain, islice
 from pathlib import Path
@@ -118,7 +118,7 @@ class MemberFile:
             ),
             Defaults(inputs),
         )
-        self._skips = Skips()
+        self._skips, self._also_used = Skips(), set[int]()
         self._unheaded = {at for at, heading in enumerate(self.headings) if not heading.strip()}
         self._unheaded_with_values: set[int] = set()
         for title in self._screen.above:
@@ -332,6 +332,10 @@ class MemberFile:
     def _all_readers(self) -> list[ColumnReader]:
         return [*self._readers.values(), *self._other_readers.values()]
 
+    def also_used(self, positions: Iterable[int]) -> None:
+        """Columns that are no input, and that the account is not to call unused."""
+        self._also_used.update(positions)
+
     def warn(self, warning: str) -> None:
         self._notes.append(warning)
 
@@ -351,7 +355,11 @@ class MemberFile:
         rows = (
             f"row {header.first}" if header.first == header.last else f"rows {header.first} to {header.last}"
         )
-        used: set[int | None] = {*self.positions.values(), *(at for at, _ in self._other_readers)}
+        used: set[int | None] = {
+            *self.positions.values(),
+            *self._also_used,
+            *(at for at, _ in self._other_readers),
+        }
         used |= {find_column(self.options.key, self.headings)} if self.options.key else set()
         unused = [
             f"column {at + 1} (no heading)" if at in self._unheaded else quoted(heading)

@@ -23,6 +23,30 @@ class FileOptions:
     are_records: bool = False  # its rows are a member's history
 
     @property
+    def as_typed(self) -> list[str]:
+        """The flags that would give these options. The values are not among them."""
+        decimal = (
+            "implied"
+            if self.implied_decimals
+            else {None: None, True: "comma", False: "point"}[self.decimal_comma]
+        )
+        flags = [
+            ("sheet", self.sheet),
+            ("key", self.key),
+            ("date-format", self.date_format),
+            ("decimal", decimal),
+        ]
+        flags += [
+            ("century-from", self.century_from and str(self.century_from) or None),
+            ("encoding", self.encoding),
+        ]
+        flags += [
+            *(("column", f"{name}={each}") for name, each in self.headings.items()),
+            *(("blank", each) for each in self.blanks),
+        ]
+        return [f'--{flag} "{value}"' for flag, value in flags if value] + ["--day-first"] * self.day_first
+
+    @property
     def conventions(self) -> Conventions:
         stated = self.date_format or ""
         if self.day_first and stated.startswith("M"):

@@ -67,7 +67,7 @@ class RecordFile(NamedTuple):
         return Records(self.source, self.numbers[rows], columns, doubts)
 
 
-def _located(text: str, beside: Path | None) -> tuple[Path, str | None]:
+def located(text: str, beside: Path | None) -> tuple[Path, str | None]:
     """FILE, FILE#SHEET, or #SHEET of the member file."""
     file, mark, sheet = text.rpartition("#")
     if mark and not Path(text).exists() and (file or beside):
@@ -88,7 +88,7 @@ def read_file(
     wanted: Input, text: str, options: FileOptions, keys: Keys | None, beside: MemberFile | None = None
 ) -> RecordFile:
     """`text` names the file. With no keys, the rows are all one member's."""
-    path, sheet = _located(text, beside.path if beside else None)
+    path, sheet = located(text, beside.path if beside else None)
     options, inputs = _options_for(wanted, options, sheet, bool(keys)), wanted.columns
     try:
         with open_members(path, [*inputs, Input(KEY, TEXT, "", True)] if keys else inputs, options) as file:

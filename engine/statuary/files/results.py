@@ -17,6 +17,7 @@ from statuary.files.bulk_output import lines_of
 from statuary.files.csv_output import CsvWriter
 from statuary.files.members import Block, MemberFile
 from statuary.files.output_text import output_text
+from statuary.files.provenance import of_the_run
 from statuary.files.tally import Tally
 from statuary.files.xlsx_output import NUMBER_FORMATS, column_width, new_workbook, too_long_for_a_sheet
 from statuary.grids import limits
@@ -37,6 +38,8 @@ def priced_blocks(rule: "Rule", members: MemberFile, tally: Tally) -> Iterator[t
     for block in members.blocks():
         result = rule.batch(block.columns)
         tally.add(block.row_numbers, result)
+        if tally.watch:
+            tally.watch(block, result)
         yield block, result
 
 
@@ -50,15 +53,19 @@ def provenance(rule: "Rule", members: MemberFile, tally: Tally) -> list[tuple[st
         *(("Every row", f"{name} = {value}") for name, value in members.options.values.items()),
         ("Rows", tally.counts),
         *members.account,
+        *of_the_run(members.options, members.paths),
     ]
 
 
-def write_results(rule: "Rule", members: MemberFile, path: Path) -> Tally:
+def write_results(
+    rule: "Rule", members: MemberFile, path: Path, watch: Callable[[Block, Any], None] | None = None
+) -> Tally:
+    """`watch` is shown each block with its result."""
     ending = output_format(path, RESULT_FORMATS)
     if ending == ".xlsx" and members.has_more_rows_than(limits.SHEET_ROWS - 1):
         raise too_long_for_a_sheet()
     added = _added_headings(members, ["status", *(output.name for output in rule.outputs), "message"])
-    tally = Tally()
+    tally = Tally(watch=watch)
     with atomic_output(path, members.paths) as scratch:
         if ending == ".xlsx":
             _write_xlsx(rule, members, added, tally, scratch)
@@ -171,7 +178,8 @@ def _write_xlsx(rule: "Rule", members: MemberFile, added: list[str], tally: Tall
             table.append(row, styles)
         table.add_filter()
         table.highlight(len(members.headings), red="error", amber="ineligible")
-        warnings = [("Warning", warning) for warning in members.warnings + tally.warnings]
+        warnings = [("Warning", warning) for warning in members.warnings]
+        warnings += [("Warning", rule.graph.labels.in_text(each)) for each in tally.warnings]
         book.add_notes("About", provenance(rule, members, tally) + warnings)
 
 

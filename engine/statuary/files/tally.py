@@ -1,13 +1,14 @@
 """The count of priced, ineligible and failed rows with which a run ends."""
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
-from statuary.messages import About, Message, assumed_warning
+from statuary.labels import Labels
+from statuary.messages import About, Message, apart, assumed_warning, in_short
 
 _FAILURES_SHOWN = 5
 _WARNINGS_SHOWN = 30
@@ -23,6 +24,7 @@ class Warnings:
     def __init__(self) -> None:
         self._shown: Counter[str] = Counter()  # by wording, less the amounts
         self._wordings: dict[str, str] = {}
+        self._kinds: dict[str, Message] = {}  # the first warning of each wording
         self._assumed: Counter[Message] = Counter()
         self._others = 0
 
@@ -31,8 +33,9 @@ class Warnings:
             pattern = warning.pattern
             if warning.about is About.ASSUMED:
                 self._assumed[warning] += count
-            elif pattern in self._shown or len(self._shown) < _WARNINGS_SHOWN:
+            elif pattern in self._shown or warning.gist or len(self._shown) < _WARNINGS_SHOWN:
                 self._shown[pattern] += count
+                self._kinds.setdefault(pattern, warning)
                 if self._wordings.setdefault(pattern, warning) != warning:
                     self._wordings[pattern] = pattern
             else:  # a warning that quotes each member's own figures would bury the rest
@@ -49,6 +52,21 @@ class Warnings:
             lines.append(f"{warning} ({rows(self._assumed.total())}{extent})")
         return lines
 
+    def for_a_screen(self, labels: Labels, with_rows: bool = True) -> tuple[list[str], list[str]]:
+        """Those about members, and then one sentence for those about the law."""
+        own, standing = apart(self._kinds.values())
+        lines = [
+            f"Warning: {labels.in_text(self._wordings[each.pattern])}"
+            + f" ({rows(self._shown[each.pattern])})" * with_rows
+            for each in own
+        ]
+        lines += [f"Warning: ... and {self._others:,} more."] * bool(self._others)
+        if self._assumed:
+            standing.append(assumed_warning(name for each in self._assumed for name in each.names))
+        extent = ", for some or all rows" * with_rows
+        about = [f"About the law{extent}: {in_short(standing)} `statuary calc --explain` gives the detail."]
+        return lines, about * bool(standing)
+
 
 @dataclass
 class Tally:
@@ -56,7 +74,8 @@ class Tally:
     ineligible: int = 0
     failed: int = 0
     first_failures: list[str] = field(default_factory=list)
-    _warnings: Warnings = field(default_factory=Warnings)
+    by_warning: Warnings = field(default_factory=Warnings)
+    watch: Callable[[Any, Any], None] | None = None  # is shown each block, with its result
 
     def add(self, row_numbers: Sequence[int], result: Any) -> None:
         """Count one block's result from `Rule.batch`."""
@@ -65,7 +84,7 @@ class Tally:
         self.failed += int(result.failed.sum())
         for row in np.flatnonzero(result.failed)[: _FAILURES_SHOWN - len(self.first_failures)]:
             self.first_failures.append(f"Row {row_numbers[row]}: {result.messages[row]}")
-        self._warnings.add(result.warnings)
+        self.by_warning.add(result.warnings)
 
     @property
     def counts(self) -> str:
@@ -81,4 +100,4 @@ class Tally:
 
     @property
     def warnings(self) -> list[str]:
-        return self._warnings.lines
+        return self.by_warning.lines

@@ -37,7 +37,12 @@ _EXAMPLES = {
 def help_rows(inputs: Sequence[Input]) -> list[tuple[str, str, str, str]]:
     """A row under HELP_HEADINGS for each input."""
     return [
-        (wanted.name, wanted.help, _how_to_write(wanted.type), _if_blank(wanted))
+        (
+            wanted.name if "." in wanted.name else _heading(wanted),
+            wanted.help,
+            _how_to_write(wanted.type),
+            _if_blank(wanted),
+        )
         for wanted in with_columns(inputs)
     ]
 
@@ -54,8 +59,12 @@ def _if_blank(wanted: Input) -> str:
     return "Required" if wanted.required else wanted.default or "Optional"
 
 
+def _heading(wanted: Input) -> str:
+    return wanted.headed[0] if wanted.headed else wanted.name
+
+
 def _headings(inputs: Sequence[Input]) -> list[str]:
-    headings = [wanted.name for wanted in inputs if not wanted.type.fields]
+    headings = [_heading(wanted) for wanted in inputs if not wanted.type.fields]
     return headings if _ID_HEADING in headings else [_ID_HEADING, *headings]
 
 
@@ -85,7 +94,7 @@ def _workbook(inputs: Sequence[Input]) -> Any:
             book.create_sheet(wanted.name[:LONGEST_SHEET_NAME], len(book.sheetnames) - 1), wanted.columns
         )
     widths = (28, 60, 44, 18)
-    _add_headings(guide, HELP_HEADINGS, widths)
+    add_headings(guide, HELP_HEADINGS, widths)
     for row, texts in enumerate(help_rows(inputs), 2):
         guide.row_dimensions[row].height = row_height(texts, widths)
         for column, text in enumerate(texts, 1):
@@ -98,16 +107,16 @@ def _add_table(sheet: Any, inputs: Sequence[Input]) -> None:
     from openpyxl.styles import PatternFill
 
     headings = _headings(inputs)
-    _add_headings(sheet, headings, [max(16, column_width(heading)) for heading in headings])
+    add_headings(sheet, headings, [max(16, column_width(heading)) for heading in headings])
     sheet.column_dimensions["A"].number_format = "@"  # keeps the zeros of an id such as 007
     for wanted in (each for each in inputs if not each.type.fields):
-        heading = sheet.cell(1, headings.index(wanted.name) + 1)
+        heading = sheet.cell(1, headings.index(_heading(wanted)) + 1)
         if not wanted.required:
             heading.fill = PatternFill("solid", fgColor=_OPTIONAL_COLOUR)
         _guide_typing(sheet, heading.column_letter, wanted)
 
 
-def _add_headings(sheet: Any, headings: Sequence[str], widths: Sequence[float]) -> None:
+def add_headings(sheet: Any, headings: Sequence[str], widths: Sequence[float]) -> None:
     from openpyxl.styles import Font, PatternFill
 
     for column, (heading, width) in enumerate(zip(headings, widths, strict=True), 1):

@@ -25,14 +25,14 @@ NUMBER_FORMATS = {
 HEADING_COLOUR = "1F3A5F"
 _LINE_HEIGHT, _TALLEST_ROW = 15, 409  # points
 _LEGIBLE_PAGE_WIDTH = 200  # in characters; more would be shrunk below about 6 points
-_NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _FIRST_EXCEL_DAY = date(1900, 3, 1).toordinal()  # Excel's calendar is a day out before this
 _SERIAL_EPOCH = date(1899, 12, 30).toordinal()
 
 
 def put_text(cell: Any, text: str) -> None:
     """Store text in an openpyxl cell, which would take "=..." as a formula and "#N/A" as an error."""
-    cell.value = _NOT_IN_XML.sub("\ufffd", text)
+    cell.value = NOT_IN_XML.sub("\ufffd", text)
     cell.data_type = "s"
     if text.startswith(("=", "+", "-", "@")):
         cell.quotePrefix = True  # so that it is still text after being edited

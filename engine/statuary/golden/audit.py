@@ -15,7 +15,7 @@ from statuary.language.source import Diagnostic, RuleError
 from statuary.language.syntax import Change, Section, Strike, Version
 from statuary.law.choices import Choices
 from statuary.law.in_force import Law
-from statuary.law.library import Library, RuleFile, id_within
+from statuary.law.library import SETTINGS_FILE, Library, RuleFile, id_within
 from statuary.law.reach import Reach
 from statuary.law.registers import Statute, parse_register
 from statuary.rule import graph_of
@@ -45,9 +45,9 @@ def files_in(library: Library, names: Sequence[str], suffixes: Sequence[str] = (
             found = [
                 each.resolve()
                 for each in library.files.under(path, *suffixes)
-                if each.name != "pyproject.toml"
+                if each.name not in ("pyproject.toml", SETTINGS_FILE)
             ]
-            if names and not found:
+            if names and not found and not (path / SETTINGS_FILE).is_file():
                 raise StatuaryError(f"There is no .rule file in {name}. Name a folder of rules, or one file.")
             paths += found
         else:

@@ -99,7 +99,8 @@ def graph_for(
     readings = dict(value.split("=") for word, value in written if word == "reading")
     probes = [each for example in group for each in example.expectations if each.subject]
     choices = Choices.of(rule, settings.get("version"), [*amendments, *amend], readings, settings.get("date"))
-    return graph_of(library, choices, probes, trial_plans)
+    # An example states all that it is under, so that what a fund adopts later cannot change its figure.
+    return graph_of(library, choices, probes, trial_plans, with_settings=False)
 
 
 def run_group(

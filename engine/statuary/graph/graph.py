@@ -5,6 +5,7 @@ from enum import StrEnum
 from typing import NamedTuple
 
 from statuary.graph.nodes import Bound, Node, Wording, quoted
+from statuary.labels import Labels
 from statuary.language.source import Diagnostic, Span
 from statuary.law.choices import Choices
 from statuary.law.in_force import Law
@@ -38,6 +39,7 @@ class Condition(NamedTuple):
     citations: tuple[Citation, ...] = ()
     span: Span | None = None  # set if a rule file states it
     requirement: tuple[Node, str] | None = None  # for an explanation: when it applies, and its test in words
+    gist: str = ""  # a warning about the law, in a few words
 
 
 class Declaration(NamedTuple):
@@ -58,13 +60,20 @@ class Input(NamedTuple):
     default: str | None = None  # in words
     bounds: tuple[Bound, ...] = ()
     also_called: tuple[str, ...] = ()  # headings under which staff's files may hold it
+    headed: tuple[str, ...] = ()  # those under which a fund's settings say that they do
+
+    def headed_as(self, other: "Input") -> "Input":
+        """With another's headings, for itself and for its columns."""
+        theirs = {each.name: each.headed for each in other.type.fields}
+        fields = tuple(each._replace(headed=theirs.get(each.name, ())) for each in self.type.fields)
+        return self._replace(headed=other.headed, type=self.type._replace(fields=fields))
 
     @property
     def columns(self) -> list["Input"]:
         """Those of records, each as an input of its own."""
         return [
-            Input(name, type, help, required, default, tuple(Bound(*each) for each in bounds), others)
-            for name, type, help, required, default, bounds, others in self.type.fields
+            Input(name, type, help, required, default, tuple(Bound(*each) for each in bounds), others, own)
+            for name, type, help, required, default, bounds, others, own in self.type.fields
         ]
 
 
@@ -98,6 +107,8 @@ class Graph(NamedTuple):
     readings: tuple[Reading, ...]  # each over all its declarations
     doubts: tuple[Diagnostic, ...] = ()  # what may be a slip in a rule file, and may be meant
     fingerprint: str = ""
+    labels: Labels = Labels()
+    asides: tuple[Node, ...] = ()
 
     def roots(self) -> Iterator[Node]:
         yield self.version

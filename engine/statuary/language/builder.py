@@ -39,6 +39,27 @@ class Builder(FormulaBuilder):
     def _maybe(self, token: Token | None) -> Name | None:
         return self._own_name(token) if token else None
 
+    # Notes
+
+    def label(self, name: Token, text: Token) -> syntax.Label:
+        if not self._text(text):
+            raise problem(self._span(text), "This label is empty. Put its words between the quotation marks.")
+        return syntax.Label(self.name(name), self._text(text))
+
+    def settable(self, name: Token, key: Token | None, between: tuple[Token] | None) -> syntax.Settable:
+        return syntax.Settable(self._own_name(name), key and str(key), str(between[0]) if between else None)
+
+    # Letters
+
+    def letter_title(self, text: Token) -> syntax.Passage:
+        return syntax.Passage("title", self._message(text))
+
+    def passage(self, kind: tuple[Token], text: Token) -> syntax.Passage:
+        return syntax.Passage(str(kind[0]), self._message(text))
+
+    def letter_when(self, test: Expression) -> syntax.Heading:
+        return syntax.Heading(self.statement, "when", test)
+
     # Statements
 
     def change(self, action: tuple[Token] | None, citation: Token | None, statement: Any) -> syntax.Change:

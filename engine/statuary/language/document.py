@@ -32,6 +32,7 @@ def parse_document(name: str, text: str) -> Document:
     headings: dict[str, list[Heading]] = {}
     changes: list[Change] = []
     sections: list[Section] = []
+    notes: list[syntax.Note] = []
     for block, line in _parsed((block for block in blocks if not _is_example(block)), "line", faults):
         if isinstance(line, Heading):
             if line.keyword == "language" and line.value != LANGUAGE:
@@ -39,7 +40,12 @@ def parse_document(name: str, text: str) -> Document:
                 raise RuleError([Diagnostic(line.span, remedy)])
             headings.setdefault(line.keyword, []).append(line)
         elif isinstance(line, Section):
-            sections.append(line._replace(changes=_changes(block.children, faults, versions=True)))
+            own: list[syntax.Note] = []
+            sections.append(line._replace(changes=_changes(block.children, faults, own), notes=tuple(own)))
+        elif isinstance(line, syntax.Label | syntax.Settable) and sections:
+            sections[-1] = sections[-1]._replace(notes=(*sections[-1].notes, line))
+        elif isinstance(line, syntax.Label | syntax.Settable):
+            notes.append(line)
         elif isinstance(line, Change):
             changes.append(_with_children(line, block, faults))
             if sections:
@@ -63,6 +69,7 @@ def parse_document(name: str, text: str) -> Document:
         sections=tuple(sections),
         example_blocks=examples,
         faults=tuple(faults),
+        notes=tuple(notes),
     )
     if misplaced := list(_misplaced(document)):
         raise RuleError([*faults, *misplaced])
@@ -107,10 +114,15 @@ def _stand_in(span: Span) -> Change | None:
     return Change(span, match["action"] == "replace", (), statement)
 
 
-def _changes(blocks: Iterable[Block], faults: list[Diagnostic], versions: bool = False) -> tuple[Change, ...]:
+def _changes(
+    blocks: Iterable[Block], faults: list[Diagnostic], notes: list[syntax.Note] | None = None
+) -> tuple[Change, ...]:
+    """`notes` is given under `amends`, the one heading that may have notes and versions under it."""
     changes = []
     for block, line in _parsed(blocks, "line", faults):
-        if isinstance(line, Change) and (versions or not line.is_about_versions):
+        if notes is not None and isinstance(line, syntax.Label | syntax.Settable):
+            notes.append(line)
+        elif isinstance(line, Change) and (notes is not None or not line.is_about_versions):
             changes.append(_with_children(line, block, faults))
         else:
             faults.append(
@@ -172,9 +184,10 @@ def _misplaced(document: Document) -> Iterator[Diagnostic]:
         for section in document.sections:
             yield Diagnostic(section.span, 'Only an amendment amends. Title this file: amendment "...".')
         return
-    spans = [change.span for change in document.changes[:1]] or (
-        [] if document.sections else [document.title_span]
-    )
+    spans = [change.span for change in document.changes[:1]] or [
+        each.name.span for each in document.notes[:1]
+    ]
+    spans = spans or ([] if document.sections else [document.title_span])
     for span in spans:
         yield Diagnostic(span, 'Say first which rule is amended: amends "folder/rule".')
     for line in (document.extends, document.law_date):

@@ -18,32 +18,32 @@ class _Line(NamedTuple):
     text: str
 
 
-def blocks(source: Source) -> tuple[Block, ...]:
+def blocks(source: Source, heading: re.Pattern[str] = _HEADING) -> tuple[Block, ...]:
     lines = []
     for start, text in zip(source.line_starts, source.text.split("\n"), strict=False):
         content = text.lstrip()
         if content and not content.startswith("#"):
             margin = text[: len(text) - len(content)]
             lines.append(_Line(len(margin.expandtabs(4)), start + len(margin), content.rstrip()))
-    return _group(source, lines, 0)
+    return _group(source, lines, 0, heading)
 
 
-def _group(source: Source, lines: list[_Line], depth: int) -> tuple[Block, ...]:
+def _group(source: Source, lines: list[_Line], depth: int, heading: re.Pattern[str]) -> tuple[Block, ...]:
     groups: list[list[_Line]] = []
     for line in lines:
         if groups and (line.indent > groups[-1][0].indent or _CONTINUATION.match(line.text)):
             groups[-1].append(line)
         else:
             groups.append([line])
-    return tuple(_block(source, group, depth) for group in groups)
+    return tuple(_block(source, group, depth, heading) for group in groups)
 
 
-def _block(source: Source, lines: list[_Line], depth: int) -> Block:
-    is_heading = depth < _DEEPEST_HEADING and _HEADING.match(lines[0].text)
+def _block(source: Source, lines: list[_Line], depth: int, heading: re.Pattern[str]) -> Block:
+    is_heading = depth < _DEEPEST_HEADING and heading.match(lines[0].text)
     own = _heading_length(lines) if is_heading else len(lines)
     last = lines[own - 1]
     span = Span(source, lines[0].start, last.start + len(last.text))
-    return Block(span, _group(source, lines[own:], depth + 1))
+    return Block(span, _group(source, lines[own:], depth + 1, heading))
 
 
 def _heading_length(lines: list[_Line]) -> int:

@@ -46,6 +46,8 @@ _STATEMENT_WORDS = [
     "expect",
     "like",
     "under",
+    "label",
+    "settable",
 ]
 _OPERATORS = {"PLUS", "MINUS", "STAR", "SLASH", "CIRCUMFLEX"}
 _DESCRIPTIONS = {
@@ -59,6 +61,8 @@ _DESCRIPTIONS = {
     "DESCENDING": '"descending"',
     "TABLE_LINE": "a line of a table, which begins with |",
     "_GROUPED_BY": '"by"',
+    "_LABEL": '"label"',
+    "_SETTABLE": '"settable"',
     "_UNTIL": '"until"',
     "_IN_ORDER_OF": '"in order of"',
     "_ONLY_WHEN": '"only when"',
@@ -117,7 +121,7 @@ def _parser() -> Lark:
     return Lark(
         _GRAMMAR.read_text(encoding="utf-8"),
         parser="lalr",
-        start=["line", "example_line", "expression"],
+        start=["line", "example_line", "letter_line", "expression"],
         transformer=_builder,
         postlex=_WholeWords(),
         cache=_tables_file(),
@@ -179,6 +183,10 @@ def _explain(statement: Span, token: Token, expected: set[str]) -> RuleError:
         return problem(span, f'A definition holds for everyone, and has no "when". {remedy}')
     if offset == 0 and "EXPECT" in expected:
         return problem(span, "A line of an example begins with given, like, under or expect.")
+    if offset == 0 and "PARAGRAPH" in expected:
+        return problem(
+            span, "A line of a letter begins with letter, heading, lead, paragraph, footnote or when."
+        )
     if offset == 0 and "INPUT" in expected:
         return problem(span, "No statement begins this way. To carry on the line above, indent this one.")
     starts_a_line = "\n" in text[:offset] and not text[:offset].rpartition("\n")[2].strip()

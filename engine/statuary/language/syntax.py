@@ -272,6 +272,30 @@ class Heading(NamedTuple):
     name: Name | None = None
 
 
+class Label(NamedTuple):
+    name: Name
+    text: str
+
+
+class Settable(NamedTuple):
+    """Leaves a value to a fund's workbook, whether or not it is assumed."""
+
+    name: Name
+    key: str | None  # the heading of a table's key, where it has no parameter to go by
+    between: str | None
+
+
+Note: TypeAlias = Label | Settable  # about a name on every date, and no part of the law's text
+
+
+class Passage(NamedTuple):
+    """A part of a letter."""
+
+    kind: str  # title, heading, lead, paragraph or footnote
+    words: Message
+    conditions: tuple[Expression, ...] = ()
+
+
 class Section(NamedTuple):
     """The changes that an amendment makes to one file."""
 
@@ -279,6 +303,7 @@ class Section(NamedTuple):
     rule: Literal
     effective: int | None
     changes: tuple[Change, ...] = ()
+    notes: tuple[Note, ...] = ()
 
 
 class Expectation(NamedTuple):
@@ -322,3 +347,4 @@ class Document(NamedTuple):
     sections: tuple[Section, ...]
     example_blocks: tuple[Block, ...]  # parsed on demand, as pricing has no need of them
     faults: tuple[Diagnostic, ...]  # of the statements that could not be parsed
+    notes: tuple[Note, ...] = ()

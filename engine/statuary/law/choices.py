@@ -12,12 +12,22 @@ from statuary.values.showing import show
 Location = str | os.PathLike[str]
 
 
+class Adopted(NamedTuple):
+    """What a fund's settings brought to a rule."""
+
+    library: str
+    amendments: tuple[str, ...] = ()
+    readings: tuple[str, ...] = ()  # their names
+    values: tuple[str, ...] = ()  # each in words
+
+
 class Choices(NamedTuple):
     rule: str  # an id or a path, as each amendment is
     version: str | None = None
     amendments: tuple[str, ...] = ()
     readings: tuple[tuple[str, str], ...] = ()
     on: int | None = None
+    adopted: Adopted | None = None  # set by the loader, which adds them to the amendments and readings
 
     @staticmethod
     def of(
@@ -43,11 +53,37 @@ class Choices(NamedTuple):
     @property
     def described(self) -> list[tuple[str, str]]:
         """Each departure from the law as it stands, under a label."""
+        return [*self.as_adopted, *self.on_trial]
+
+    @property
+    def as_adopted(self) -> list[tuple[str, str]]:
+        if not (adopted := self.adopted):
+            return []
+        lines = [
+            ("Settings of", adopted.library),
+            *(("Adopted amendment", each) for each in adopted.amendments),
+        ]
+        lines += [
+            ("Adopted reading", f"{name}={each}") for name, each in self.readings if name in adopted.readings
+        ]
+        return lines + [("Adopted value", each) for each in adopted.values]
+
+    @property
+    def on_trial(self) -> list[tuple[str, str]]:
+        """What the user chose for this run alone."""
+        adopted = self.adopted or Adopted("")
         chosen = [("Version", self.version), ("Law as of", self.date)]
-        chosen += [("Amendment", each) for each in self.amendments]
-        chosen += [("Reading", f"{name}={choice}") for name, choice in self.readings]
+        chosen += [("Amendment", each) for each in self.amendments if each not in adopted.amendments]
+        chosen += [
+            ("Reading", f"{name}={each}") for name, each in self.readings if name not in adopted.readings
+        ]
         return [(label, value) for label, value in chosen if value]
 
     def as_json(self) -> dict[str, Any]:
         options = {"version": self.version, "on": self.date, "readings": dict(self.readings)}
-        return {"amendments": list(self.amendments), "options": options}
+        adopted = {"adopted": self.adopted_lines} if self.adopted else {}
+        return {"amendments": list(self.amendments), "options": options, **adopted}
+
+    @property
+    def adopted_lines(self) -> tuple[str, ...]:
+        return tuple(f"{label}: {value}" for label, value in self.as_adopted)

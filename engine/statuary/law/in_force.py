@@ -11,10 +11,11 @@ from statuary.language import syntax
 from statuary.language.source import Diagnostic, RuleError, Source, Span, TooLarge, problem
 from statuary.law import text as texts
 from statuary.law import versions
+from statuary.law.adoption import Adoption
 from statuary.law.library import Library, RuleFile
 from statuary.law.registers import Citation, Statute, parse_register
 from statuary.law.text import Text
-from statuary.law.timeline import Period, Timeline, pieces_of
+from statuary.law.timeline import Period, Timeline, pieces_of, with_notes
 from statuary.law.versions import EARLIEST, LATEST, Editions, describe_days
 
 _LAST = "the last version"  # which a file extends if it names none; no name has a space
@@ -34,8 +35,16 @@ class Law:
         library: Library,
         amendments: Sequence[RuleFile] = (),
         edit: Callable[[Timeline], Timeline] | None = None,
+        adoption: Adoption | None = None,
     ) -> None:
-        """`edit` rewrites each file's text as an amendment could, but cannot clash with the user's own."""
+        """`edit` rewrites each file's text as an amendment could, but cannot clash with the user's own.
+
+        The amendments include any that are adopted.
+        """
+        self.adoption = adoption
+        self.own_values = adoption.values if adoption else ()
+        adopted = {each.path for each in adoption.amendments} if adoption else ()
+        self.trials = [each for each in amendments if each.path not in adopted]
         self._edit = edit
         self.library = library
         self.amendments = tuple(amendments)
@@ -75,7 +84,11 @@ class Law:
         return any(each.rule.value in used for each in amendment.document.sections)
 
     def idle_amendments(self) -> list[RuleFile]:
-        return [file for file in self.amendments if not self.is_amended_by(file)]
+        return [file for file in self.trials if not self.is_amended_by(file)]
+
+    def notes_on(self, rule_id: str) -> list[syntax.Note]:
+        sections = (each for file in self.amendments for each in file.document.sections)
+        return [note for each in sections if each.rule.value == rule_id for note in each.notes]
 
     def table(self, reference: syntax.Literal, beside: RuleFile) -> Source:
         source = self.library.table_source(reference, beside)
@@ -140,7 +153,13 @@ class Law:
         law_date = (file, document.law_date) if document.law_date else base and base.law_date
         statutes = own_statutes or (base.statutes if base else ())
         editions = editions_from[days[-1]]
-        return Timeline(file, tuple(periods), editions, bool(pinned), statutes, law_date, pieces_of(periods))
+        timeline = Timeline(
+            file, tuple(periods), editions, bool(pinned), statutes, law_date, pieces_of(periods)
+        )
+        values = [each for each in self.own_values if each.file == file.id]
+        # By what they say, as a workbook's bytes change whenever it is saved.
+        self.texts |= {(f"value {each.name} of {file.id} {each.since}", each.contents) for each in values}
+        return with_notes(timeline, base, [*document.notes, *self.notes_on(file.id)], values)
 
     def _base(self, file: RuleFile) -> Timeline | None:
         line = file.document.extends

@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from copy import copy
 from pathlib import Path
 from typing import NamedTuple
@@ -18,7 +18,11 @@ from statuary.law.files import Files, read_text
 _PACKAGE = Path(__file__).resolve().parents[1]
 # A wheel carries the law inside the package; a checkout keeps it at the top.
 _BUNDLED = _PACKAGE / "bundled" if (_PACKAGE / "bundled").is_dir() else _PACKAGE.parents[1]
+SETTINGS_FILE = "statuary.toml"
 _TABLE_ENDINGS = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xlsb", ".xls", ".ods", ".xml")
+
+
+FOLDERS = ("rules", "statutes")
 
 
 class Shelf(NamedTuple):
@@ -26,13 +30,15 @@ class Shelf(NamedTuple):
 
     rules: Path
     statutes: Path
+    home: Path  # which holds them, and a fund's settings
 
     @staticmethod
     def at(folder: Path, files: Files) -> "Shelf":
         if folder.name == "rules" and files.is_folder(folder.parent / "statutes"):
-            return Shelf(folder, folder.parent / "statutes")
-        parts = (folder / name if files.is_folder(folder / name) else folder for name in Shelf._fields)
-        return Shelf(*(each.resolve() for each in parts))
+            return Shelf(folder, folder.parent / "statutes", folder.parent)
+        rules, statutes = (folder / name if files.is_folder(folder / name) else folder for name in FOLDERS)
+        is_within = folder.name == "rules" and files.is_file(folder.parent / SETTINGS_FILE)
+        return Shelf(rules.resolve(), statutes.resolve(), (folder.parent if is_within else folder).resolve())
 
 
 BUNDLED = Shelf.at(_BUNDLED, Files())
@@ -52,6 +58,8 @@ class Library:
         self.files = files or Files()
         self.sources: dict[Path, Source] = {}
         self.is_discreet = False  # if so, no message tells what tables and registers there are, or hold
+        self.is_recorded = False  # it is a record's, and holds only what one run read
+        self.published: dict[str, str] = {}  # the tables that came from a package, such as "soa:826"
         self.shelves: tuple[Shelf, ...] = (BUNDLED,)
         self._spare: tuple[
             Shelf, ...
@@ -63,6 +71,18 @@ class Library:
                     f"The library {folder} is not a folder. Check --library and STATUARY_LIBRARY."
                 )
             self.shelves = tuple(dict.fromkeys([Shelf.at(Path(folder).resolve(), self.files), BUNDLED]))
+
+    @staticmethod
+    def recorded(shelves: Sequence[Shelf], spare: Sequence[Shelf], published: Mapping[str, str]) -> "Library":
+        """These folders alone, without the bundled law or the user's library of today."""
+        library = Library(_BUNDLED)
+        library.shelves, library._spare, library.is_recorded = tuple(shelves), tuple(spare), True
+        library.published = dict(published)
+        return library
+
+    @property
+    def own(self) -> list[Shelf]:
+        return [each for each in self.shelves if each != BUNDLED]
 
     def around(self, *files: RuleFile) -> "Library":
         """With the folders of files that were named by path: a rule's in front, and an amendment's last."""
@@ -83,7 +103,7 @@ class Library:
         return other
 
     @property
-    def _searched(self) -> tuple[Shelf, ...]:
+    def searched(self) -> tuple[Shelf, ...]:
         return self.shelves + self._spare
 
     def shelf_of(self, path: Path) -> Shelf:
@@ -91,16 +111,16 @@ class Library:
         for shelf in self.shelves:
             if path.is_relative_to(shelf.rules) or path.is_relative_to(shelf.statutes):
                 return shelf
-        home = next((folder.parent for folder in path.parents if folder.name in Shelf._fields), None)
+        home = next((folder.parent for folder in path.parents if folder.name in FOLDERS), None)
         if home is None or not self.files.is_folder(home / "statutes"):
             home = next((folder for folder in path.parents[:3] if folder.name == "rules"), path.parent)
         return Shelf.at(home, self.files)
 
     def rule_ids(self) -> list[str]:
-        return sorted({name for shelf in self._searched for name in self._ids(shelf.rules, ".rule")})
+        return sorted({name for shelf in self.searched for name in self._ids(shelf.rules, ".rule")})
 
     def register_ids(self) -> list[str]:
-        return sorted({name for shelf in self._searched for name in self._ids(shelf.statutes, ".toml")})
+        return sorted({name for shelf in self.searched for name in self._ids(shelf.statutes, ".toml")})
 
     def ids_in(self, folder: str) -> list[str]:
         """Bundled files first, so that a user's new plan does not move the inputs of ours."""
@@ -140,7 +160,7 @@ class Library:
                 reference,
                 file.document.source,
                 author,
-                self._file(author.shelf.rules, f"{reference.value}.rule"),
+                self.file_in(author.shelf.rules, f"{reference.value}.rule"),
             )
         return file
 
@@ -159,7 +179,7 @@ class Library:
 
     def _find_rule(self, rule_id: str) -> Iterator[tuple[Path, Shelf]]:
         return (
-            (path, each) for each in self._searched if (path := self._file(each.rules, f"{rule_id}.rule"))
+            (path, each) for each in self.searched if (path := self.file_in(each.rules, f"{rule_id}.rule"))
         )
 
     def _rule_file(self, path: Path, shelf: Shelf) -> RuleFile:
@@ -168,14 +188,14 @@ class Library:
 
     def register_source(self, reference: Literal, author: RuleFile) -> Source:
         name = f"{reference.value}.toml"
-        path = next(filter(None, (self._file(shelf.statutes, name) for shelf in self._searched)), None)
+        path = next(filter(None, (self.file_in(shelf.statutes, name) for shelf in self.searched)), None)
         if path is None:
             remedy = suggest(
                 reference.value, [] if self.is_discreet else self.register_ids(), f"Write statutes/{name}."
             )
             raise problem(reference.span, f"There is no register {reference.value}. {remedy}")
         source = self.read(path, limits.RULE_FILE_BYTES)
-        self._check_rival(reference, source, author, self._file(author.shelf.statutes, name))
+        self._check_rival(reference, source, author, self.file_in(author.shelf.statutes, name))
         return source
 
     def table_source(self, reference: Literal, beside: RuleFile) -> Source:
@@ -184,9 +204,9 @@ class Library:
             endings = listed(_TABLE_ENDINGS, "or")
             raise problem(reference.span, f"A table is a {endings} file. Save it as one, and name that file.")
         near = os.path.join(os.path.dirname(beside.path), reference.value)
-        places = [(beside.shelf.rules, near), *((shelf.rules, reference.value) for shelf in self._searched)]
+        places = [(beside.shelf.rules, near), *((shelf.rules, reference.value) for shelf in self.searched)]
         for top, name in places:
-            if path := self._file(top, name):
+            if path := self.file_in(top, name):
                 try:
                     return self.read(path, limits.TABLE_BYTES)
                 except StatuaryError as error:
@@ -194,7 +214,7 @@ class Library:
         remedy = "Put it beside the rule file. A rule cannot read outside its library folder."
         raise problem(reference.span, f"There is no table {reference.value} in the library. {remedy}")
 
-    def _file(self, top: Path, name: str) -> Path | None:
+    def file_in(self, top: Path, name: str) -> Path | None:
         if (top, name) not in self._found:
             path = _within(top, name)
             self._found[top, name] = path if path and self.files.is_file(path) else None
@@ -213,7 +233,7 @@ def id_within(top: Path, path: Path) -> str:
 
 
 def _shown(path: Path) -> str:
-    if any(path.is_relative_to(_BUNDLED / name) for name in Shelf._fields):
+    if any(path.is_relative_to(_BUNDLED / name) for name in FOLDERS):
         return path.relative_to(_BUNDLED).as_posix()
     here = Path.cwd()
     return path.relative_to(here).as_posix() if path.is_relative_to(here) else str(path)

@@ -19,6 +19,7 @@ class Clause(NamedTuple):
     summary: str
     cite: str | None = None  # where the register's pattern does not fit
     not_computed: str | None = None  # why no rule cites it
+    link: str | None = None  # to its official text, where that is not the register's
 
 
 class Register(NamedTuple):
@@ -32,6 +33,7 @@ class Register(NamedTuple):
     history: Sequence[str] = ()
     notes: Sequence[str] = ()
     see_also: str | None = None  # where to turn when this is a bill, or is not in force
+    link: str | None = None  # to the official text; it may have {clause} in it
 
 
 def _record(record: Any, **special: schema.CoreSchema) -> schema.CoreSchema:
@@ -46,14 +48,16 @@ def _record(record: Any, **special: schema.CoreSchema) -> schema.CoreSchema:
 
 # Pydantic's core, because importing its model classes would take longer than all the rest of a calc.
 _WORDS = schema.str_schema(min_length=1)
+_LINK = schema.str_schema(pattern=r"^https?://[^\s<>\"]+$")  # a page must not get a link that runs a script
 _VALIDATOR = SchemaValidator(
     _record(
         Register,
         kind=schema.literal_schema(["law", "bill", "report"]),
         recorded_through=schema.date_schema(),
         clause=schema.list_schema(
-            _record(Clause, id=schema.str_schema(pattern=r"^[^\s,:\[\]]+$")), min_length=1
+            _record(Clause, id=schema.str_schema(pattern=r"^[^\s,:\[\]]+$"), link=_LINK), min_length=1
         ),
+        link=_LINK,
         history=schema.list_schema(_WORDS),
         notes=schema.list_schema(_WORDS),
     )
@@ -65,6 +69,7 @@ class Citation(NamedTuple):
     clause: str
     text: str
     summary: str
+    link: str = ""
 
 
 class Statute(NamedTuple):
@@ -102,7 +107,8 @@ def parse_register(register_id: str, name: str, text: str) -> Statute:
                 statute.span_of(clause.id), f"Two clauses have the id {clause.id}. Give each its own."
             )
         cited = clause.cite or pattern.replace("{clause}", clause.id)
-        statute.citations[clause.id] = Citation(register_id, clause.id, cited, clause.summary)
+        link = clause.link or (register.link or "").replace("{clause}", clause.id)
+        statute.citations[clause.id] = Citation(register_id, clause.id, cited, clause.summary, link)
     return statute
 
 
@@ -123,4 +129,13 @@ def _diagnostic(source: Source, location: tuple[int | str, ...], kind: str, mess
     if kind == "extra_forbidden":
         fields = (Clause if in_clause else Register)._fields
         return Diagnostic(span, f"A register has no field {field}. {suggest(field, fields, 'Take it out.')}")
+    if kind == "string_pattern_mismatch":
+        wanted = (
+            "begins with https:// and has no spaces"
+            if field == "link"
+            else "has no space, comma, colon or square bracket"
+        )
+        return Diagnostic(
+            span, f"{'A link' if field == 'link' else 'The id of a clause'} {wanted}. Correct it."
+        )
     return Diagnostic(span, f"{field}: {message}.")

@@ -1,10 +1,11 @@
 """A file's text on each date."""
 
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Hashable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from statuary.language import syntax
 from statuary.law.library import RuleFile
+from statuary.law.own_values import OwnValue
 from statuary.law.registers import Statute
 from statuary.law.text import Provision, Text
 from statuary.law.versions import Edition, Editions
@@ -31,6 +32,9 @@ class Timeline(NamedTuple):
     statutes: tuple[Statute, ...]
     law_date: tuple[RuleFile, syntax.Expression] | None
     pieces: dict[Hashable, list[Piece]]
+    labels: Mapping[str, str] = {}
+    settable: Mapping[str, syntax.Settable] = {}
+    own_values: Mapping[str, Sequence[OwnValue]] = {}  # a fund's, in order of their dates
 
     def provisions(self) -> Iterator[tuple[range, Provision]]:
         for pieces in self.pieces.values():
@@ -43,6 +47,24 @@ class Timeline(NamedTuple):
             start = runs.pop().start if runs and runs[-1].stop == period.days.start else period.days.start
             runs.append(range(start, period.days.stop))
         return runs
+
+
+def with_notes(
+    timeline: Timeline, base: Timeline | None, notes: Sequence[syntax.Note], values: Sequence[OwnValue]
+) -> Timeline:
+    """With its labels and a fund's values, and those of its base."""
+    labels = {each.name.text: each.text for each in notes if isinstance(each, syntax.Label)}
+    settable = {each.name.text: each for each in notes if isinstance(each, syntax.Settable)}
+    own: dict[str, Sequence[OwnValue]] = {}
+    if base:
+        labels, settable = {**base.labels, **labels}, {**base.settable, **settable}
+        for name, inherited in base.own_values.items():
+            if not any(each and each.file is timeline.file for _, each in timeline.pieces.get(name, ())):
+                own[name] = inherited
+    for name in dict.fromkeys(each.name for each in values):
+        mine = [each for each in values if each.name == name]
+        own[name] = [*(each for each in own.get(name, ()) if each.start < mine[0].start), *mine]
+    return timeline._replace(labels=labels, settable=settable, own_values=own)
 
 
 def pieces_of(periods: Sequence[Period]) -> dict[Hashable, list[Piece]]:

@@ -31,7 +31,8 @@ def as_document(note: Note, with_charts: bool = False) -> Document:
     before, after, comparison = note.before, note.after, note.comparison
     titles = [each.document.title for each in new_amendments(before, after)]
     old, new = comparison.pair.before.output, comparison.pair.after.output
-    compared = new.name if old.name == new.name else f"{old.name} before, {new.name} after"
+    was, label = before.rule.graph.labels.of(old.name), comparison.pair.label
+    compared = label if old.name == new.name else f"{was} before, {label} after"
     facts = [("Before", before.described), ("After", after.described), *_members(note)]
     facts.append(("Compared", f"{compared}: {new.help}" if new.help else compared))
     effects = _effects(comparison)
@@ -39,7 +40,7 @@ def as_document(note: Note, with_charts: bool = False) -> Document:
         changed_clauses(note.redlines),
         effects._replace(charts=charts_of(comparison, note.grid)) if with_charts else effects,
         *_most_affected(comparison),
-        *([_cliffs(note.cliffs, new.name, new.type)] if note.grid and note.grid.varying else []),
+        *([_cliffs(note.cliffs, label, new.type)] if note.grid and note.grid.varying else []),
         *([examples_section(note.examples)] if note.examples else []),
     ]
     provenance = [
@@ -47,8 +48,9 @@ def as_document(note: Note, with_charts: bool = False) -> Document:
         ("Fingerprint before", before.rule.fingerprint),
         ("Fingerprint after", after.rule.fingerprint),
     ]
+    warnings = list(map(after.rule.graph.labels.in_text, note.warnings))
     title = "; ".join(titles) or after.rule.title
-    return Document("Fiscal note", title, _lead(note), facts, sections, note.warnings, provenance)
+    return Document("Fiscal note", title, _lead(note), facts, sections, warnings, provenance)
 
 
 def _members(note: Note) -> Iterator[tuple[str, str]]:
@@ -65,7 +67,7 @@ def _members(note: Note) -> Iterator[tuple[str, str]]:
 
 def _lead(note: Note) -> str:
     comparison = note.comparison
-    name, type = comparison.pair.output[:2]
+    name, type = comparison.pair.label, comparison.pair.output.type
     before, after, change = comparison.totals(*LIKE_FOR_LIKE)
     sentences = []
     if both := comparison.count(*LIKE_FOR_LIKE):
@@ -73,7 +75,7 @@ def _lead(note: Note) -> str:
         ends = f"from {show(type, before)} to {show(type, after)}"
         move = f"{'rises' if change > 0 else 'falls'} by {size}, {ends}"
         sentences.append(
-            f"For the {counted(both, 'member')} priced both ways, total {name.removeprefix('total_')} "
+            f"For the {counted(both, 'member')} priced both ways, total {name.removeprefix('total ')} "
             f"{move if change else f'stays at {show(type, before)}'}."
         )
     else:

@@ -35,7 +35,7 @@ def _brief(type: Type, value: float) -> str:
 
 
 def _along_axes(comparison: Comparison, priced: Any, grid: Grid) -> Iterator[Captioned]:
-    name, type = comparison.pair.output[:2]
+    name, type = comparison.pair.label, comparison.pair.output.type
     for at, axis in grid.varying:
         # A row is left out only at its own point, so that one ineligible member does not break the line.
         kept = np.unique(np.linspace(0, len(axis.values) - 1, _MOST_POINTS).round().astype(int))
@@ -43,15 +43,16 @@ def _along_axes(comparison: Comparison, priced: Any, grid: Grid) -> Iterator[Cap
         for side, answers in (("Before", comparison.before), ("After", comparison.after)):
             lines = np.moveaxis(np.ma.MaskedArray(answers, ~priced).reshape(grid.shape), at, 0)
             series.append(Series(side, lines.reshape(len(axis.values), -1).mean(axis=1)[kept].tolist()))
-        caption = f"{'Average ' if len(grid.varying) > 1 else ''}{name} by {axis.name}"
+        along = comparison.pair.after.rule.graph.labels.of(axis.name)
+        caption = f"{'Average ' if len(grid.varying) > 1 else ''}{name} by {along}"
         steps = np.diff(axis.values) if axis.type.kind in ORDERED else np.empty(0)
         # The labels are evenly spaced, so a line through uneven values would show a false slope.
         chart = line_chart if len(steps) > 1 and steps.max() < 1.2 * steps.min() else bar_chart
-        yield caption, chart(caption, [*map(axis.shown, kept)], series, partial(_brief, type), axis.name)
+        yield caption, chart(caption, [*map(axis.shown, kept)], series, partial(_brief, type), along)
 
 
 def _by_size(comparison: Comparison, priced: Any) -> Iterator[Captioned]:
-    name, type = comparison.pair.output[:2]
+    name, type = comparison.pair.label, comparison.pair.output.type
     before, after = comparison.before[priced], comparison.after[priced]
     labels = _FIFTHS if len(before) >= len(_FIFTHS) else ("All",)
     groups = np.array_split(np.argsort(before, kind="stable"), len(labels))
@@ -67,7 +68,7 @@ def _by_size(comparison: Comparison, priced: Any) -> Iterator[Captioned]:
 
 
 def _changes(comparison: Comparison) -> Iterator[Captioned]:
-    name, type = comparison.pair.output[:2]
+    name, type = comparison.pair.label, comparison.pair.output.type
     changes = (comparison.after - comparison.before)[comparison.rows(Effect.HIGHER, Effect.LOWER)]
     if len(changes) < 2:
         return

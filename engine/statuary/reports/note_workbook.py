@@ -8,9 +8,10 @@ import numpy as np
 
 from statuary.drafting.comparison import Compared, Effect
 from statuary.drafting.note import Note
-from statuary.drafting.pairing import cell
 from statuary.drafting.redline import INSERTED, KEPT, STRUCK, Redline
 from statuary.errors import StatuaryError
+from statuary.files.cases import cell
+from statuary.files.provenance import of_the_run
 from statuary.files.xlsx_output import NUMBER_FORMATS, Workbook, column_width, new_workbook
 from statuary.grids import limits
 from statuary.reports.document import Cell, Table
@@ -37,6 +38,7 @@ def write_workbook(note: Note, path: Path) -> None:
     lines = [(document.kicker, document.title), ("In short", document.lead), *document.facts]
     lines += [(each.heading, text) for each in document.sections for text in each.paragraphs]
     lines += [*(("Warning", each) for each in document.warnings), *document.provenance]
+    lines += of_the_run(note.file.options, note.file.paths) if note.file else of_the_run(None, ())
     with new_workbook(path) as book:
         _write_table(book, "Note", Table(("Item", "Detail"), lines, has_remarks=True))
         for section in document.sections:

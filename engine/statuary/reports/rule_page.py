@@ -12,6 +12,7 @@ from statuary.drafting.states import Side
 from statuary.errors import listed
 from statuary.golden.examples import Outcome
 from statuary.graph.graph import Input, with_columns
+from statuary.labels import Labels, capitalised
 from statuary.language import syntax
 from statuary.language.source import Span
 from statuary.law.in_force import Law
@@ -31,6 +32,7 @@ class Formula(NamedTuple):
     help: str
     notes: Sequence[str]  # its dates, and the amendment that wrote it
     is_name: bool = False
+    label: str = ""
 
 
 class Clause(NamedTuple):
@@ -38,6 +40,7 @@ class Clause(NamedTuple):
     summary: str
     formulas: Sequence[Formula]
     remark: str = ""  # why it has no formula here
+    link: str = ""
 
 
 class Part(NamedTuple):
@@ -59,9 +62,11 @@ def write_rule_page(side: Side, path: Path) -> None:
     from statuary.reports.page import render
 
     rule, own = side.rule, side.timeline
-    used = list({each.id: each.timeline for each in _used_by(Instance(side.law, own))}.values())
+    used = list({each.id: each.timeline for each in Instance(side.law, own).family()}.values())[1:]
+    labels = rule.graph.labels
     assumed = [
-        (", ".join(_files_saying(reason, [own, *used])), name, reason) for name, reason in rule.program.bits
+        (", ".join(_files_saying(reason, [own, *used])), capitalised(labels.wherever(name)), reason)
+        for name, reason in rule.program.bits
     ]
     readings = [
         (each.name, each.chosen, listed(each.choices, "or"), each.help) for each in rule.graph.readings
@@ -81,12 +86,15 @@ def write_rule_page(side: Side, path: Path) -> None:
         registers=registers,
         amendments=[(each.id, each.document.title) for each in amendments],
         inputs=Table(
-            ("Input", "Meaning", "Kind of value"),
-            [(each.name, each.help, terms(each)) for each in with_columns(rule.inputs)],
+            ("Input", "Meaning", "Kind of value", "Name to type"),
+            [
+                (labels.heading(each.name), each.help, terms(each), each.name)
+                for each in with_columns(rule.inputs)
+            ],
         ),
         outputs=Table(
-            ("Output", "Meaning", "Kind of value"),
-            [(each.name, each.help, str(each.type)) for each in rule.outputs],
+            ("Output", "Meaning", "Kind of value", "Name to type"),
+            [(labels.heading(each.name), each.help, str(each.type), each.name) for each in rule.outputs],
         ),
         own=_part(own),
         used=[_part(each) for each in used],
@@ -96,13 +104,6 @@ def write_rule_page(side: Side, path: Path) -> None:
         examples=examples_table(run_examples(library, own.file, amendments)),
     )
     path.write_text(page, encoding="utf-8", errors="replace")
-
-
-def _used_by(instance: Instance) -> Iterator[Instance]:
-    for name in instance.names():
-        for child in instance.children(name):
-            yield child
-            yield from _used_by(child)
 
 
 def _files_saying(reason: str, timelines: Sequence[Timeline]) -> Iterator[str]:
@@ -150,8 +151,11 @@ def _part(timeline: Timeline) -> Part:
             continue
         notes = [describe_days(days)] if days != whole else []
         notes += [f"as amended by {provision.file.id}"] if provision.file.document.kind == "amendment" else []
+        formula = _formula(provision, notes)
+        if isinstance(provision.statement, syntax.Definition):
+            formula = formula._replace(label=Labels(timeline.labels).heading(provision.statement.name.text))
         for citation in provision.citations or (None,):
-            citing.setdefault(citation, []).append(_formula(provision, notes))
+            citing.setdefault(citation, []).append(formula)
     reasons = {
         (statute.id, each.id): each.not_computed
         for statute in timeline.statutes
@@ -166,7 +170,9 @@ def _part(timeline: Timeline) -> Part:
                 if reason
                 else "No formula in this text. Another version or file may have one."
             )
-            clauses.append(Clause(citation.text, citation.summary, formulas, "" if formulas else remark))
+            clauses.append(
+                Clause(citation.text, citation.summary, formulas, "" if formulas else remark, citation.link)
+            )
     if None in citing:
         clauses.append(Clause("No clause", "Working values, and checks on the facts given.", citing[None]))
     return Part(timeline.file.id, timeline.file.document.title, clauses)

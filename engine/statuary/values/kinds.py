@@ -46,6 +46,7 @@ class Field(NamedTuple):
     default: str | None = None  # as the rule writes it
     bounds: tuple[tuple[str, Any], ...] = ()
     also_called: tuple[str, ...] = ()
+    headed: tuple[str, ...] = ()
 
 
 class Type(NamedTuple):

@@ -242,10 +242,11 @@ def _could_be(field: Field, cells: Any) -> bool:
 def places_in(fields: Sequence[Field], headings: Sequence[str]) -> dict[str, int]:
     keys, places = list(map(folded, headings)), {}
     for field in fields:
-        if keys.count(folded(field.name)) > 1:
-            raise BadValue(f"Two columns are headed {field.name}. Rename one.")
-        if folded(field.name) in keys:
-            places[field.name] = keys.index(folded(field.name))
+        found = [at for at, key in enumerate(keys) if key in map(folded, (field.name, *field.headed))]
+        if len(found) > 1:
+            raise BadValue(f"Two columns are headed {listed((field.name, *field.headed), 'or')}. Rename one.")
+        if found:
+            places[field.name] = found[0]
     spare = [each for at, each in enumerate(headings) if at not in places.values() and each]
     for field in (each for each in fields if each.name not in places):
         meant = next((each for each in spare if likeness(field.name, field.also_called, each) >= NEAR), None)

@@ -9,6 +9,7 @@ from typing import Any
 from statuary.values.kinds import OPAQUE, PLAIN, Kind, Type
 
 _WIDE_ENOUGH_FOR_ANY_FLOAT = Context(prec=400, rounding=ROUND_HALF_UP)
+_MONTHS = "January February March April May June July August September October November December".split()  # noqa: SIM905
 IN_WORDS = {"from": "at least", "above": "above", "to": "at most", "below": "below"}
 PLURAL_UNIT = re.compile(r"( (?:year|month|week|day|hour|point|payment|time))s\b")
 
@@ -44,6 +45,16 @@ def show(value_type: Type, value: Any) -> str:
     if kind is Kind.LIST and value_type.item:
         return "; ".join(show(value_type.item, item) for item in value)
     return f"({kind})" if kind in OPAQUE else str(value)
+
+
+def spelt(value_type: Type, value: Any) -> str:
+    """As `show`, but for a sentence that nobody will type back in: July 1, 2022, and out of state."""
+    if value_type.kind is Kind.DATE:
+        day = date.fromordinal(int(value))
+        return f"{_MONTHS[day.month - 1]} {day.day}, {day.year}"
+    if value_type.kind is Kind.LIST and value_type.item:
+        return "; ".join(spelt(value_type.item, item) for item in value)
+    return str(value).replace("_", " ") if value_type.kind is Kind.CHOICE else show(value_type, value)
 
 
 def worded(parts: Iterable[str | tuple[Type, Any]], grouped: bool = True) -> str:

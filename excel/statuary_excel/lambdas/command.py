@@ -105,7 +105,7 @@ def _under_what_concerns_it(library: Library, law: Choices) -> Rule:
 
 def _in_the_usual_order(library: Library, location: str, rule: Rule) -> Rule:
     """A function keeps its name under other law, so its arguments must keep their places."""
-    if not rule.graph.choices.described:
+    if not rule.graph.choices.on_trial:
         return rule
     usual = [each.name for each in graph_of(library, Choices(location)).inputs]
     own = {each.name: each for each in rule.inputs}

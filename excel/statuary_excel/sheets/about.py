@@ -1,10 +1,11 @@
 """The About sheet: which law the workbook holds, and what it rests on."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from importlib.metadata import version
 
 from statuary.errors import listed
+from statuary.files.provenance import program_version
 from statuary.graph.graph import Graph
+from statuary.labels import capitalised
 from statuary.law.versions import ALWAYS, describe_days
 from statuary_excel.formulas.data import BIRTH_YEARS
 from statuary_excel.formulas.model import Model
@@ -33,14 +34,18 @@ def dates_covered(graph: Graph) -> str:
 def standing(graph: Graph) -> str:
     """One line for the top of a page."""
     parts = [f"Rule {graph.timeline.file.id} {dates_covered(graph)}".strip()]
-    parts += [f"{label.lower()} {value}" for label, value in graph.choices.described]
+    parts += [
+        f"{label.lower()} {value}" for label, value in graph.choices.described if label != "Adopted value"
+    ]
     return "; ".join([*parts, f"fingerprint {graph.fingerprint}. See the sheet About."])
 
 
-def write_about(book: Book, model: Model, is_table: bool) -> None:
+def write_about(book: Book, model: Model, is_table: bool, source: Notes = ()) -> None:
     page = book.page("About", (30, 110))
     page.title("About this workbook", model.graph.timeline.file.document.title)
-    write_sections(page, [*sections_of_law(model), ("Using it", _use(model, is_table))])
+    write_sections(
+        page, [*sections_of_law(model), ("The member file", source), ("Using it", _use(model, is_table))]
+    )
     page.protect()
 
 
@@ -59,10 +64,10 @@ def sections_of_law(model: Model) -> Iterator[tuple[str, Notes]]:
     editions = {each.edition.version.name.text: each.edition for each in timeline.periods if each.edition}
     law = [("Rule", timeline.file.id), ("Dates covered", dates_covered(graph) or _UNDATED)]
     law += [("Version", f"{name}, {each.standing}") for name, each in editions.items()]
-    asked = (each for each in graph.choices.described if each[0] != "Amendment")
+    asked = (each for each in graph.choices.described if each[0] not in ("Amendment", "Adopted amendment"))
     law += [("Version asked for" if label == "Version" else label, value) for label, value in asked]
     law += [("Amendment", f"{each.id}: {each.document.title}") for each in graph.law.amendments]
-    law += [("Fingerprint", graph.fingerprint), ("Written by", f"Statuary {version('statuary')}")]
+    law += [("Fingerprint", graph.fingerprint), ("Written by", f"Statuary {program_version()}")]
     yield "The law", law
     registers = {each.id: each.register for own in graph.law.timelines.values() for each in own.statutes}
     yield (
@@ -82,7 +87,12 @@ def sections_of_law(model: Model) -> Iterator[tuple[str, Notes]]:
     assumed = []
     for each, where in sorted(model.lowering.steps.assumptions.items()):
         only = model.lowering.situations.limited_to(where, model.lowering.situations.all)
-        assumed.append((each.name, f"For {only}: {each.reason}" if only else each.reason))
+        assumed.append(
+            (
+                capitalised(graph.labels.wherever(each.name)),
+                f"For {only}: {each.reason}" if only else each.reason,
+            )
+        )
     yield "Assumed values", assumed
     tables = [(data.number(each), data.source(each)) for each in data.lives]
     yield (

@@ -17,7 +17,7 @@ from statuary_excel.formulas.cells import Cells, Names
 from statuary_excel.formulas.model import Model, model_of
 from statuary_excel.formulas.stored import Calculator, Values
 from statuary_excel.formulas.terms import NO_VALUE
-from statuary_excel.sheets.about import standing, write_about
+from statuary_excel.sheets.about import Notes, standing, write_about
 from statuary_excel.sheets.calculator import CalculatorSheets, name_cells
 from statuary_excel.sheets.data_sheets import DataSheets
 from statuary_excel.sheets.entries import entry
@@ -91,7 +91,9 @@ def write_calculator(model: Model, cells: Cells, path: Path, inputs: Mapping[str
     return answer_of(model, values)
 
 
-def write_table(rule: Rule, path: Path, others: Sequence[str], members: Iterable[Member]) -> list[Answer]:
+def write_table(
+    rule: Rule, path: Path, others: Sequence[str], members: Iterable[Member], source: Notes = ()
+) -> list[Answer]:
     """`others` are the headings of the user's own columns. With no members there is one empty row to fill."""
     model = model_of(without_records(rule.graph), NO_VALUE)
     cells = Cells(model)
@@ -115,7 +117,7 @@ def write_table(rule: Rule, path: Path, others: Sequence[str], members: Iterable
             answers.append(answer_of(model, values))
         table.finish()
         DataSheets(book, model.lowering.data, cells, names).write()
-        write_about(book, model, is_table=True)
+        write_about(book, model, is_table=True, source=source)
     return answers[: len(rows)]
 
 

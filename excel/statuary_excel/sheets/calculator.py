@@ -17,6 +17,7 @@ from statuary_excel.formulas.stored import Calculator, Values
 from statuary_excel.formulas.terms import (
     CELL,
     VALUE,
+    Label,
     Role,
     Term,
     call,
@@ -44,7 +45,8 @@ from statuary_excel.sheets.page import (
 )
 from statuary_excel.sheets.row_sheets import sheet_of
 
-_WIDTHS = (50, 16, 29, 62)
+_WIDTHS = (44, 16, 27, 56, 24)
+_NAME = 4  # the column of the names, which formulas and messages use
 _MOST_VALUES = 10
 _BANNER_LETTERS = 240
 _MOST_STEPS = 40  # more would not be legible on one page
@@ -92,7 +94,7 @@ class CalculatorSheets:
         elsewhere: Set[Term],
     ) -> None:
         self._book, self._model, self._cells, self._names, self._values = book, model, cells, names, values
-        self._calculator = calculator
+        self._calculator, self._labels = calculator, model.graph.labels
         self._left = dict.fromkeys(each for each in cells.labels if each not in elsewhere)
 
     def write_front(self, standing: str, inputs: Mapping[str, Any]) -> None:
@@ -104,7 +106,7 @@ class CalculatorSheets:
         self._inputs(page, inputs)
         if steps := self._front_steps():
             page.gap()
-            page.headings("Steps", "Value", "Clause", "As the rule has it", figures=[1])
+            page.headings("Steps", "Value", "Clause", "As the rule has it", "Name", figures=[1])
             self._own_values(page)
             self._steps(page, steps)
         page.gap()
@@ -124,12 +126,14 @@ class CalculatorSheets:
         """The answer, or why there is none, stays in view while the inputs are typed."""
         model, (output, result) = self._model, self._model.results[0]
         value = result if output.type.kind is Kind.YES_NO else shown(output.type.kind, result)
-        answer = text_of([f"{output.name}: ", if_error(value, "")])
+        answer = text_of([f"{self._labels.heading(output.name)}: ", if_error(value, "")])
         more = choose(call("LEN", model.message) > _BANNER_LETTERS, "... See message, below.", "")
-        reason = text_of([f"No {output.name}. ", call("LEFT", model.message, _BANNER_LETTERS), more])
+        reason = text_of(
+            [f"No {self._labels.of(output.name)}. ", call("LEFT", model.message, _BANNER_LETTERS), more]
+        )
         text = choose(equal(model.status, OK), answer, reason)
-        self._further(page, 0, text, _BANNER, 3)
-        self._by_status(page, (page.row, 0, page.row, 3))
+        self._further(page, 0, text, _BANNER, _NAME)
+        self._by_status(page, (page.row, 0, page.row, _NAME))
         page.sheet.set_row(page.row, 28)
         page.row += 1
         page.gap()
@@ -144,7 +148,7 @@ class CalculatorSheets:
         page.formula(column, formula, self._calculator.value(term, self._values), style, last)
 
     def _inputs(self, page: Page, inputs: Mapping[str, Any]) -> None:
-        page.headings("Inputs", "Type here", "", "What it is", figures=[1])
+        page.headings("Inputs", "Type here", "", "What it is", "Name", figures=[1])
         page.sheet.set_selection(page.row, 1, page.row, 1)
         for wanted in self._model.graph.inputs:
             if wanted.type.fields:
@@ -157,9 +161,10 @@ class CalculatorSheets:
                 filled = sum(inputs.get(each) is not None for each in first)
                 page.formula(1, f"=COUNTA({rows})", filled, LINE | {"num_format": '0" rows"'})
                 for column, words, style in (
-                    (0, wanted.name, TEXT),
+                    (0, self._labels.heading(wanted.name), TEXT),
                     (2, where, NOTE),
                     (3, wanted.help, NOTE),
+                    (_NAME, wanted.name, NOTE),
                 ):
                     page.put(column, words, style)
                 page.next_row()
@@ -167,8 +172,8 @@ class CalculatorSheets:
             area = (page.row, 1, page.row, 1)
             page.name(self._names.of[wanted.name], area)
             page.sheet.data_validation(*area, validation(wanted))
-            row = (wanted.name, inputs.get(wanted.name), if_blank(wanted), wanted.help)
-            page.line(row, (TEXT, entry_style(wanted), NOTE, NOTE))
+            row = (self._labels.heading(wanted.name), inputs.get(wanted.name), if_blank(wanted), wanted.help)
+            page.line((*row, wanted.name), (TEXT, entry_style(wanted), NOTE, NOTE, NOTE))
 
     def _front_steps(self) -> list[Term]:
         """The rule's own steps and, if there is room, its functions and what it asks of other files."""
@@ -202,9 +207,10 @@ class CalculatorSheets:
         }
         for each in [each for each in lowering.data.values if each.values in own][:_MOST_VALUES]:
             (row,) = each.rows
-            page.put(0, each.name, TEXT)
+            page.put(0, self._labels.heading(each.name), TEXT)
             self._further(page, 1, own[each.values], figure(each.kind))
             page.put(2, row.clause, NOTE)
+            page.put(_NAME, each.name, NOTE)
             page.put(3, f"Assumed. {row.assumed}" if row.assumed else "From the sheet Values", NOTE)
             page.next_row()
 
@@ -214,10 +220,14 @@ class CalculatorSheets:
         page.name(self._names.of[cell], (page.row, column, page.row, column))
         del self._left[cell]
 
+    def _heading(self, label: Label) -> str:
+        return self._labels.heading(label.name) if label.role is Role.STEP else label.name
+
     def _label(self, page: Page, cell: Term) -> None:
         label, owner = self._cells.labels[cell], self._cells.owners[cell]
+        label = label._replace(name=self._heading(label), detail=self._labels.in_text(label.detail, False))
         if label.role is Role.PART and not label.detail:
-            page.put(0, f"{owner.name}: {label.name}", NOTE)
+            page.put(0, f"{self._heading(owner)}: {label.name}", NOTE)
         elif label.detail:
             detail = self._book.format({"font_color": GREY, "font_size": 9})
             page.sheet.write_rich_string(
@@ -233,6 +243,7 @@ class CalculatorSheets:
             label = self._cells.labels[cell]
             self._label(page, cell)
             self._cell(page, cell, step_style(label, self._cells.body(cell)))
+            page.put(_NAME, label.name if label.role is Role.STEP else "", NOTE)
             captions = self._model.lowering.steps.captions.get(cell, (None, None))
             for column, fixed, caption in zip((2, 3), (label.clause, label.formula), captions, strict=True):
                 if caption:
@@ -247,11 +258,12 @@ class CalculatorSheets:
 
     def _results(self, page: Page) -> None:
         model, status = self._model, self._names.of[self._model.status]
-        page.headings("Result", "", "", "")
+        page.headings("Result", "", "", "", "Name")
         for position, (output, cell) in enumerate(model.results):
             if not _list_of(output):
                 style = LINE if position else _HEADLINE
-                page.put(0, output.name, style)
+                page.put(0, self._labels.heading(output.name), style)
+                page.put(_NAME, output.name, NOTE)
                 self._cell(page, cell, figure(output.type.kind, style))
                 page.put(
                     2,
@@ -265,7 +277,8 @@ class CalculatorSheets:
         lists = any(_list_of(output) for output, _ in model.results)
         top = page.row
         for cell in (model.version, model.warnings, model.status, model.message):
-            page.put(0, cell.data.name, TEXT)
+            page.put(0, self._labels.heading(cell.data.name), TEXT)
+            page.put(_NAME, cell.data.name, NOTE)
             self._cell(page, cell, TEXT | {"align": "left"}, 1, 3)
             if cell in (model.message, model.warnings):
                 room = "x " * (_MESSAGE_LETTERS // 2 if cell is model.message else _MESSAGE_LETTERS // 4)
@@ -281,8 +294,9 @@ class CalculatorSheets:
         lists = {name: list(group) for name, group in groupby(items, lambda each: _list_of(each[0]))}
         if not lists:
             return
-        page = self._book.page("Schedules", [8, *[max(16, len(name) + 2) for name in lists]])
-        page.headings("Row", *lists, figures=range(len(lists) + 1))
+        headings = list(map(self._labels.heading, lists))
+        page = self._book.page("Schedules", [8, *[max(16, len(each) + 2) for each in headings]])
+        page.headings("Row", *headings, figures=range(len(lists) + 1))
         page.keep_headings()
         for row in range(max(map(len, lists.values()))):
             page.put(0, row + 1, LINE)
@@ -293,10 +307,10 @@ class CalculatorSheets:
         page.protect()
 
     def _behind(self, name: str, subtitle: str, cells: Sequence[Term]) -> None:
-        page = self._book.page(name, (60, 17, 30, 70), landscape=True)
+        page = self._book.page(name, (56, 17, 30, 66, 40), landscape=True)
         faded = "A faded error is a step that this case does not need, or else the cause of its error."
         page.title(name, f"{subtitle} {faded}")
-        page.headings("Step", "Value", "Clause", "As the rule has it", figures=[1])
+        page.headings("Step", "Value", "Clause", "As the rule has it", "Name", figures=[1])
         page.keep_headings()
         self._steps(page, cells)
         page.protect()

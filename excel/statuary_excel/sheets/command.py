@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from statuary import limits
-from statuary.cli.file_options import add_file, open_file
+from statuary.cli.file_options import add_file, open_file, values_in_place_of_file
 from statuary.cli.options import add_rule, assignments, load_rule
 from statuary.cli.reading_options import one_case, print_remarks, record_paths
 from statuary.errors import StatuaryError, counted
@@ -15,6 +15,7 @@ from statuary.files.account import as_lines
 from statuary.files.atomic import atomic_output, output_format
 from statuary.files.headings import check_names
 from statuary.files.members import MemberFile
+from statuary.files.provenance import of_the_run
 from statuary.files.tally import Warnings
 from statuary.golden.examples import examples_of
 from statuary.graph.graph import ERROR, INELIGIBLE, OK, Input
@@ -61,13 +62,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     out = Path(args.out)
     output_format(out, (".xlsx",))
-    if (
-        args.file
-        and args.file.partition("=")[0].isidentifier()
-        and "=" in args.file
-        and not Path(args.file).exists()
-    ):
-        args.file, args.values = None, [args.file, *args.values]
+    values_in_place_of_file(args)
     rule = load_rule(args)
     with limits.deep_recursion():
         return _table(rule, args, out) if args.file is not None else _calculator(rule, args, out)
@@ -131,7 +126,7 @@ def _table(rule: Rule, args: argparse.Namespace, out: Path) -> int:
     with open_file(args, rule.inputs) as file, atomic_output(out, [file.path]) as scratch:
         kept = [at for at in range(len(file.headings)) if at not in file.positions.values()]
         others = [file.headings[at] for at in kept]
-        answers = write_table(rule, scratch, others, _members(rule, file, kept, cases))
+        answers = write_table(rule, scratch, others, _members(rule, file, kept, cases), _of_the_file(file))
     counts = Counter(each.status for each in answers)
     print(f"Wrote {args.out} under {rule.id}, fingerprint {rule.fingerprint}.")
     tally = f"{counts[OK]:,} ok, {counts[INELIGIBLE]:,} ineligible, {counts[ERROR]:,} failed"
@@ -157,6 +152,11 @@ def _table(rule: Rule, args: argparse.Namespace, out: Path) -> int:
     for warning in (*file.warnings, *warnings.lines):
         print(f"Warning: {warning}")
     return 1 if problems else 0
+
+
+def _of_the_file(file: MemberFile) -> list[tuple[str, str]]:
+    same = [("Every row", f"{name} = {value}") for name, value in file.options.values.items()]
+    return [*same, *of_the_run(file.options, file.paths)[1:]]
 
 
 def _members(rule: Rule, file: MemberFile, kept: list[int], cases: list[_Row]) -> Iterator[Member]:

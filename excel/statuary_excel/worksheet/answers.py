@@ -105,7 +105,7 @@ def why(rule: Rule, case: Mapping[str, Any], names: Sequence[str], notes: Sequen
         and each.name in case
         and read_value(each.type, case[each.name]) is None
     ]
-    return " ".join([verdict, *result.warnings, *notes, *defaults])
+    return " ".join([verdict, *result.warnings, *notes, *defaults, *(f"{each}." for each in result.adopted)])
 
 
 def worksheet(rule: Rule, case: Mapping[str, Any], notes: Sequence[str]) -> Grid:

@@ -134,7 +134,7 @@ def first_fault(rule_id: str, error: StatuaryError) -> str:
 def _own_paths(library: Library) -> Iterator[Path]:
     """The user's files that were read, and the folders where one could appear in front of a bundled file."""
     for path in library.sources:
-        places = (place for place, top in enumerate(BUNDLED) if path.is_relative_to(top))
+        places = (place for place, top in enumerate(BUNDLED[:2]) if path.is_relative_to(top))
         if (place := next(places, None)) is None:
             yield from (path, path.parent)
             continue

@@ -144,7 +144,7 @@ def _places(
     wanted, keys = [*inputs, *as_inputs], [folded(heading) for heading in headings]
     places = {}
     for each in wanted:
-        at = [place for place, key in enumerate(keys) if key == folded(each.name)]
+        at = [place for place, key in enumerate(keys) if key in map(folded, (each.name, *each.headed))]
         if len(at) > 1 and each.type.kind is not Kind.LIST:
             raise StatuaryError(f"{each.name} is among the names {len(at)} times. Rename all but one.")
         if at:

@@ -97,9 +97,9 @@ def books(tmp_path_factory):
 
 
 def shown(path):
-    """The calculator's values by their labels. A result comes after the step of the same name."""
+    """The calculator's values by name, or else by label. A result comes after the step of its name."""
     book = openpyxl.load_workbook(path, data_only=True, read_only=True)
-    rows = [row[:2] for row in book["Calculator"].iter_rows(max_col=2, values_only=True)]
+    rows = [(row[4] or row[0], row[1]) for row in book["Calculator"].iter_rows(max_col=5, values_only=True)]
     book.close()
     return rows
 
@@ -110,7 +110,7 @@ def test_a_member_typed_into_the_calculator_gets_the_engines_answer(books, rule_
     values, headline = dict(shown(books[rule_id])), rule.outputs[0].name
     assert (values["status"], values["version"]) == ("ok", result.version)
     assert values[headline] == result.outputs[headline]
-    assert f"{headline}: ${result.outputs[headline]:,.2f}" in values
+    assert f"{headline.replace('_', ' ').capitalize()}: ${result.outputs[headline]:,.2f}" in values
     assert {name: values[name] for name in result.outputs} == pytest.approx(result.outputs, rel=1e-11)
 
 

@@ -46,7 +46,8 @@ def own_rule(tmp_path):
 
 
 def labelled(sheet):
-    return {row[0]: row[1] for row in sheet.values}
+    """Each value, by the name in the last column."""
+    return {row[4]: row[1] for row in sheet.values}
 
 
 def text_in(sheet):
@@ -65,7 +66,7 @@ def test_the_calculator_opens_with_an_example_priced_and_prints_on_one_page(work
 def test_only_the_inputs_can_be_typed_in_and_each_has_help(workbook):
     sheet = workbook("mn/356.55")["Calculator"]
     open_cells = {
-        sheet.cell(cell.row, 1).value: cell for row in sheet for cell in row if not cell.protection.locked
+        sheet.cell(cell.row, 5).value: cell for row in sheet for cell in row if not cell.protection.locked
     }
     assert list(open_cells)[:3] == ["plan", "birth_date", "entry_date"]
     guides = {str(each.sqref): each for each in sheet.data_validations.dataValidation}
@@ -76,8 +77,8 @@ def test_only_the_inputs_can_be_typed_in_and_each_has_help(workbook):
 
 def test_the_plans_share_a_row_for_each_step_and_later_law_is_left_out(workbook):
     book = workbook("mn/356.55")
-    assert [row[0] for row in book["Calculator"].values].count("plan.member_rate") == 1
-    assert "select_years" not in labelled(book["Workings"])
+    assert [row[0] for row in book["Calculator"].values].count("Member rate") == 1
+    assert not any(str(name).endswith("select_years") for name in labelled(book["Workings"]))
     assert {row[2].year for row in book["Values"].values if isinstance(row[2], datetime)} <= set(
         range(1998, 2005)
     )

@@ -1,0 +1,58 @@
+"""Brings a fund's readings and headings to a rule, and names all that the rule took from its settings."""
+
+from collections.abc import Mapping
+
+from statuary.errors import listed
+from statuary.graph.graph import Graph, Input, with_columns
+from statuary.law.choices import Adopted, Choices
+from statuary.law.in_force import Law
+
+
+def offered(law: Law, choices: Choices) -> Choices:
+    """With every adopted reading that the user has not overruled. The rule may have only some."""
+    adopted = law.adoption.settings.readings if law.adoption else {}
+    return choices._replace(readings=tuple({**adopted, **dict(choices.readings)}.items()))
+
+
+def named_in(graph: Graph, asked: Choices) -> Graph:
+    law = graph.law
+    if not law.adoption:
+        return graph
+    settings, known, own = (
+        law.adoption.settings,
+        {each.name: each for each in graph.readings},
+        dict(asked.readings),
+    )
+    settings.must_be_declared("reading", sorted(settings.readings.keys() - known), law.library)
+    inputs = {each.name for each in with_columns(graph.inputs)}
+    settings.must_be_declared("input", sorted(settings.columns.keys() - inputs), law.library)
+    readings = {
+        name: each
+        for name, each in settings.readings.items()
+        if name in known and own.get(name, each) == each
+    }
+    for name, choice in readings.items():
+        if choice not in known[name].choices:
+            raise settings.fault(
+                name, f"The reading {name} is {listed(known[name].choices, 'or')}, not {choice}."
+            )
+    values = dict.fromkeys(
+        f"{graph.labels.wherever(each.name)} {'confirmed ' * each.is_confirmation}{each.since}, "
+        f"in {each.file} ({each.source})"
+        for timeline in law.timelines.values()
+        for own_values in timeline.own_values.values()
+        for each in own_values
+    )
+    amendments = tuple(each.id for each in law.adoption.amendments)
+    adopted = Adopted(settings.name, amendments, tuple(readings), tuple(values))
+    return graph._replace(
+        choices=asked._replace(readings=tuple((readings | own).items()), adopted=adopted),
+        inputs=tuple(_headed(each, settings.columns) for each in graph.inputs),
+    )
+
+
+def _headed(wanted: Input, columns: Mapping[str, tuple[str, ...]]) -> Input:
+    fields = tuple(
+        each._replace(headed=columns.get(f"{wanted.name}.{each.name}", ())) for each in wanted.type.fields
+    )
+    return wanted._replace(headed=columns.get(wanted.name, ()), type=wanted.type._replace(fields=fields))

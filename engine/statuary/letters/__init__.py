@@ -1,0 +1,1 @@
+"""Letters to members: their wording, the members, and the Word and HTML forms."""
