@@ -38,6 +38,28 @@ def test_the_minnesota_commands_print_what_the_page_shows(page, capsys):
         assert shown and capsys.readouterr().out.startswith(shown)
 
 
+@pytest.mark.parametrize("page", ["docs/counsellors.md", "docs/auditors.md"])
+def test_a_guide_runs_as_told(page, tmp_path, monkeypatch, capsys):
+    """A line of three dots stands for any lines. A line of settings takes the place of the one so named."""
+    shutil.copytree(ROOT / "samples", tmp_path / "samples")
+    monkeypatch.chdir(tmp_path)
+    text, commands = (ROOT / page).read_text("utf-8"), 0
+    for kind, block in re.findall(r"^```(\w+)\n(.*?)^```$", text, re.MULTILINE | re.DOTALL):
+        if kind == "toml":
+            settings = tmp_path / "our-fund/statuary.toml"
+            line = rf"(?m)^{re.escape(block.split()[0])}.*\n"
+            settings.write_text(re.sub(line, block, settings.read_text()))
+        for exchange in block.replace("\\\n", "").split("$ statuary ")[1:]:
+            command, _, shown = exchange.partition("\n")
+            assert main(shlex.split(command)) == ("NOT THE SAME" in shown), command
+            pattern = ".*".join(
+                re.escape(" ".join(each.split())) for each in re.split(r"(?m)^\.\.\.$", shown)
+            )
+            assert re.fullmatch(pattern, " ".join(capsys.readouterr().out.split())), command
+            commands += 1
+    assert commands == text.count("$ statuary ")
+
+
 def test_the_first_command_of_the_readme_prices_a_teacher_and_windows_gets_the_same(tmp_path):
     """In a copy whose .venv is the one that runs these tests, so that nothing is installed."""
     (command, _), (windows,) = code("README.md", "sh"), code("README.md", "bat")

@@ -99,7 +99,7 @@ def test_the_page_of_an_amended_rule_shows_assumed_values_used_files_and_failing
     browser.find_element("tag name", "summary").click()
     rows = texts(browser, "tr")
     assert any("cost_rate = 12% (assumed) as amended by draft" in row for row in rows)
-    assert f"leave cost_rate {MARKUP}" in rows
+    assert f"leave Cost rate {MARKUP}" in rows
     assert "total $5,025 $6,025.00 $1,000.00 fails" in rows
 
 

@@ -101,5 +101,7 @@ def _about_today(then: Rule, now: Rule, lacking: list[str]) -> Iterator[str]:
         )
     if lacking:
         yield f"Warning: Today's library has no {some(lacking)}, so the record's copy was used."
-    changed = changed_law(then, now)
-    yield f"Changed since: {some(changed)}." if changed else "No file or value of the law has changed since."
+    if changed := changed_law(then, now):
+        yield f"Changed since: {some(changed)}."
+    elif then.fingerprint == now.fingerprint:
+        yield "No file, value or reading of the law has changed since."

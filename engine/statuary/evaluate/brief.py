@@ -103,6 +103,7 @@ class _Writer:
     ) -> None:
         self._labels, self._value_of, self._is_about_member = graph.labels, value_of, is_about_member
         self._parts = 0
+        self._conditions: dict[Node, list[Node]] = {}  # an exception's condition stands outside its step
         self.is_rounded = False
 
     def settled(self, node: Node, tests: list[Node]) -> Node:
@@ -113,6 +114,8 @@ class _Writer:
                 node = node.then if self._value_of(node.test) else node.otherwise
             else:
                 node = node.value
+        if isinstance(node, Step) and node.role == "exception":
+            self._conditions.setdefault(node, [each for each in tests if self._value_of(each)][-1:])
         return node
 
     def core(self, step: Step) -> _Core:
@@ -123,7 +126,7 @@ class _Writer:
         while True:
             if isinstance(node, Step):
                 step, citations = node, node.citations or citations
-                tests = tests[-1:] if node.role == "exception" else []
+                tests = list(self._conditions.get(node, []))
                 node = self.settled(node.value, tests)
             elif isinstance(node, Call) and node.function.name in _ROUNDINGS and not rounding:
                 unit = self.value(node.arguments[1], as_operand=True)

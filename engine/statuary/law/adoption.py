@@ -22,7 +22,9 @@ def adoption_of(settings: Settings, library: Library) -> Adoption:
     for rule_id in settings.amendments:
         file = library.named(settings.reference(rule_id.removesuffix(".rule")))
         if file.document.kind != "amendment":
-            raise settings.fault(rule_id, f"{file.id} is no amendment. Take it out of the list.")
+            raise settings.fault(
+                rule_id, f"{file.id} is no amendment. Take it out of the list.", "amendments"
+            )
         for section in file.document.sections:
             library.named(section.rule)
         amendments.append(file)

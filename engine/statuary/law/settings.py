@@ -39,8 +39,8 @@ class Settings(NamedTuple):
     def name(self) -> str:
         return " ".join(self.letterhead.get("name", "").split()) or "the fund's library"
 
-    def fault(self, word: str, message: str) -> RuleError:
-        return _fault(self.source, word, message)
+    def fault(self, word: str, message: str, setting: str = "") -> RuleError:
+        return _fault(self.source, word, message, setting)
 
     def reference(self, rule_id: str) -> Literal:
         """An id in the settings, as if a rule file named it."""
@@ -68,8 +68,9 @@ class Settings(NamedTuple):
                 raise self.fault(name, f"No rule has the {kind} {name}. {remedy}")
 
 
-def _fault(source: Source, word: str, message: str) -> RuleError:
-    found = re.search(rf"(?m)^[^#\n]*?(?<![\w/]){re.escape(word)}(?![\w/])", source.text)
+def _fault(source: Source, word: str, message: str, setting: str = "") -> RuleError:
+    start = rf"\s*{setting}\b[^\]]*?" if setting else r"[^#\n]*?"
+    found = re.search(rf"(?m)^{start}(?<![\w/]){re.escape(word)}(?![\w/])", source.text)
     return problem(source.line_span(source.text.count("\n", 0, found.end()) + 1 if found else 1), message)
 
 

@@ -1,0 +1,1 @@
+from tests.office import office  # noqa: F401
