@@ -45,7 +45,8 @@ def template(*paragraphs, header=""):
 
 def word_field(instruction):
     marks = [f'<w:r><w:fldChar w:fldCharType="{each}"/></w:r>' for each in ("begin", "separate", "end")]
-    return f"{marks[0]}<w:r><w:instrText>{instruction}</w:instrText></w:r>{marks[1]}<w:r><w:t>«x»</w:t></w:r>{marks[2]}"
+    asked, shown = f"<w:r><w:instrText>{instruction}</w:instrText></w:r>", "<w:r><w:t>«x»</w:t></w:r>"
+    return marks[0] + asked + marks[1] + shown + marks[2]
 
 
 @pytest.mark.parametrize(

@@ -6,6 +6,7 @@ from statuary.errors import listed
 from statuary.graph.graph import Graph, Input, with_columns
 from statuary.law.choices import Adopted, Choices
 from statuary.law.in_force import Law
+from statuary.law.settings import is_offered
 
 
 def offered(law: Law, choices: Choices) -> Choices:
@@ -31,11 +32,12 @@ def named_in(graph: Graph, asked: Choices) -> Graph:
         for name, each in settings.readings.items()
         if name in known and own.get(name, each) == each
     }
-    for name, choice in readings.items():
+    for name, choice in list(readings.items()):
         if choice not in known[name].choices:
-            raise settings.fault(
-                name, f"The reading {name} is {listed(known[name].choices, 'or')}, not {choice}."
-            )
+            if not is_offered(name, choice, law.library):
+                offered = listed(known[name].choices, "or")
+                raise settings.fault(name, f"The reading {name} is {offered}, not {choice}.")
+            del readings[name]
     values = dict.fromkeys(
         f"{graph.labels.wherever(each.name)} {'confirmed ' * each.is_confirmation}{each.since}, "
         f"in {each.file} ({each.source})"

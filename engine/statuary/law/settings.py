@@ -58,14 +58,25 @@ class Settings(NamedTuple):
         """A reading or a column that this rule lacks may be another's. One that all lack is a slip."""
         if not (names := list(names)) or library.is_recorded:
             return
-        files, known = Files(), set()
-        for path in (each for shelf in library.searched for each in files.under(shelf.rules, ".rule")):
-            known.update(re.findall(_DECLARED[kind], read_text(files, path, path.name, limits.TABLE_BYTES)))
+        known = _found(_DECLARED[kind], library)
         for name in names:
             *owner, last = name.split(".")
             if not {*owner, last} <= known | ({"key"} if owner else {"law_date"}) and owner != ["member"]:
                 remedy = suggest(last, known, "`statuary show RULE` lists them.")
                 raise self.fault(name, f"No rule has the {kind} {name}. {remedy}")
+
+
+def is_offered(reading: str, choice: str, library: Library) -> bool:
+    """By any rule. Two may have readings of one name, and the choice tells which is meant."""
+    declared = _found(rf"\breading\s+{re.escape(reading)}\s*:(\s*\w+(?:\s*\|\s*\w+)*)", library)
+    return library.is_recorded or any(choice in re.findall(r"\w+", each) for each in declared)
+
+
+def _found(pattern: str, library: Library) -> set[str]:
+    files = Files()
+    paths = (each for shelf in library.searched for each in files.under(shelf.rules, ".rule"))
+    texts = (read_text(files, path, path.name, limits.TABLE_BYTES) for path in paths)
+    return {each for text in texts for each in re.findall(pattern, text)}
 
 
 def _fault(source: Source, word: str, message: str, setting: str = "") -> RuleError:

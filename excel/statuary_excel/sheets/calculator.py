@@ -225,7 +225,8 @@ class CalculatorSheets:
 
     def _label(self, page: Page, cell: Term) -> None:
         label, owner = self._cells.labels[cell], self._cells.owners[cell]
-        label = label._replace(name=self._heading(label), detail=self._labels.in_text(label.detail, False))
+        words = " " * label.detail.startswith("(") + self._labels.in_text(label.detail, False)
+        label = label._replace(name=self._heading(label), detail=words)
         if label.role is Role.PART and not label.detail:
             page.put(0, f"{self._heading(owner)}: {label.name}", NOTE)
         elif label.detail:
