@@ -1,11 +1,12 @@
 """Runs a record's request again, under its own law or under a library of today."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 from functools import partial
 
 from statuary.archive import rows
 from statuary.archive.format import LAW, Record
+from statuary.errors import StatuaryError, listed
 from statuary.files.cases import Case, case_of, with_records
 from statuary.files.joining import open_with_records
 from statuary.files.options import FileOptions
@@ -45,8 +46,18 @@ def law_of_today(record: Record, library: Library) -> tuple[Choices, list[str]]:
 
 
 class Run:
-    def __init__(self, record: Record, library: Library, choices: Choices, then: Rule | None = None) -> None:
-        """`then` is the rule as recorded, whose headings are the ones that the record's files have."""
+    def __init__(
+        self,
+        record: Record,
+        library: Library,
+        choices: Choices,
+        then: Rule | None = None,
+        added: Mapping[str, str] = {},
+    ) -> None:
+        """`then` is the rule as recorded, whose headings are the ones that the record's files have.
+
+        `added` has values for inputs that the law has gained since.
+        """
         self._record, manifest = record, record.manifest
         options = FileOptions(**manifest.reading.model_dump())
         self._options = replace(
@@ -58,10 +69,16 @@ class Run:
             self._mailing = Mailing(library, choices, self._options, template, manifest.is_word)
             self._options = self._mailing.options
         self.rule = self._mailing.rule if self._mailing else Rule(graph_of(library, choices))
-        self.formulas = self._mailing.formulas if self._mailing else set()
+        self.formulas = self._mailing.formulas if self._mailing else {}
         earlier = {each.name: each for each in then.inputs} if then else {}
         self._inputs = [each.headed_as(earlier.get(each.name, each)) for each in self.rule.inputs]
-        self._options = replace(self._options, values=self._values())
+        gained = [each.name for each in self.rule.inputs if each.name not in earlier and not each.type.fields]
+        for name in added.keys() - gained:
+            known = f"Those are {listed(gained)}." if gained else "It has gained none."
+            raise StatuaryError(
+                f"Give only inputs that the rule has gained since the record, not {name}. {known}"
+            )
+        self._options = replace(self._options, values={**self._values(), **added})
 
     def _values(self) -> dict[str, str]:
         values, record = dict(self._options.values), self._record

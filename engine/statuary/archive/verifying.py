@@ -6,11 +6,12 @@ from itertools import groupby
 from math import isclose
 from typing import Any, NamedTuple
 
+from statuary.archive.causes import causes
 from statuary.archive.format import Row
 from statuary.archive.rerun import Run
-from statuary.drafting.comparison import differences
 from statuary.files.cases import Case
 from statuary.graph.graph import INELIGIBLE, OK
+from statuary.graph.nodes import Node
 from statuary.rule import Rule
 from statuary.values.kinds import TEXT
 from statuary.values.reading import BadValue, read_value
@@ -29,7 +30,7 @@ class Finding(NamedTuple):
 def findings(recorded: Iterator[Row], earlier: Run, later: Run) -> Iterator[Finding]:
     """`earlier` is under the record's own law, and `later` is the run to compare. They may be one."""
     then, now, again = earlier.rule, later.rule, later.results()
-    shared = sorted(earlier.formulas & later.formulas)
+    shared = sorted(earlier.formulas.keys() & later.formulas.keys())
     both = merge(
         ((each.row, 0, each) for each in recorded),
         ((each[0]["row"], 1, each) for each in again),
@@ -53,7 +54,9 @@ def findings(recorded: Iterator[Row], earlier: Run, later: Run) -> Iterator[Find
         fields, case = new
         changes = list(_changes(old, fields, then, now, shared))
         is_reworded = (old.message, old.letter) != (fields["message"], fields.get("letter", []))
-        yield Finding(who, changes, list(_causes(case(), old, then, now)) if changes else [], is_reworded)
+        yield Finding(
+            who, changes, list(_causes(old, fields, case(), earlier, later)) if changes else [], is_reworded
+        )
 
 
 def _changes(old: Row, new: dict[str, Any], then: Rule, now: Rule, formulas: list[str]) -> Iterator[str]:
@@ -102,18 +105,33 @@ def _verdict(rule: Rule, status: str, outputs: dict[str, Any], message: str) -> 
     return f"answered: the {rule.graph.labels.of(name)} is {_shown(rule, name, outputs.get(name))}."
 
 
-def _causes(case: Case, old: Row, then: Rule, now: Rule) -> Iterator[str]:
+def _causes(old: Row, new: dict[str, Any], case: Case, earlier: Run, later: Run) -> Iterator[str]:
+    then, now = earlier.rule, later.rule
     after = case.explained(now)
-    if then is not now:
+    if then.fingerprint != now.fingerprint:
         known = {each.name for each in then.inputs}
         own = case._replace(values={name: each for name, each in case.values.items() if name in known})
-        if found := differences(own.explained(then), after):
-            yield from map(str, found)
-            return
-    # The law is the same, so the clause can only say what the result rests on.
-    if old.status == OK and after.brief.steps:
+        yield from causes(own.explained(then), after, list(_figures(old, new, earlier, later)))
+    elif old.status == OK and after.brief.steps and old.outputs != new.get("outputs"):
+        # The law is the same, so the clause can only say what the result rests on.
         step = after.brief.steps[0]
         yield f"Worked out now: {step.sentence}" + f" [{step.clause}]" * bool(step.clause)
+
+
+def _figures(old: Row, new: dict[str, Any], earlier: Run, later: Run) -> Iterator[tuple[Node, Node]]:
+    """Those that differ, as each side works them out."""
+    if not old.status == new["status"] == OK:
+        return
+    first, second = (
+        {**run.formulas, **{each.name: each.node for each in run.rule.graph.outputs}}
+        for run in (earlier, later)
+    )
+    values = {**new.get("quoted", {}), **new["outputs"]}
+    for name, was in (
+        old.outputs | {name: each for name, each in old.quoted.items() if name not in old.outputs}
+    ).items():
+        if name in first and name in second and not _is_same(was, values.get(name)):
+            yield first[name], second[name]
 
 
 def changed_law(then: Rule, now: Rule) -> list[str]:

@@ -1,12 +1,14 @@
 """Brings a fund's readings and headings to a rule, and names all that the rule took from its settings."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 
 from statuary.errors import listed
 from statuary.graph.graph import Graph, Input, with_columns
+from statuary.law.assumed import in_force
 from statuary.law.choices import Adopted, Choices
 from statuary.law.in_force import Law
 from statuary.law.settings import is_offered
+from statuary.law.versions import describe_days
 
 
 def offered(law: Law, choices: Choices) -> Choices:
@@ -38,19 +40,24 @@ def named_in(graph: Graph, asked: Choices) -> Graph:
                 offered = listed(known[name].choices, "or")
                 raise settings.fault(name, f"The reading {name} is {offered}, not {choice}.")
             del readings[name]
-    values = dict.fromkeys(
-        f"{graph.labels.wherever(each.name)} {'confirmed ' * each.is_confirmation}{each.since}, "
-        f"in {each.file} ({each.source})"
-        for timeline in law.timelines.values()
-        for own_values in timeline.own_values.values()
-        for each in own_values
-    )
     amendments = tuple(each.id for each in law.adoption.amendments)
-    adopted = Adopted(settings.name, amendments, tuple(readings), tuple(values))
+    adopted = Adopted(settings.name, amendments, tuple(readings), tuple(_values(graph)))
     return graph._replace(
         choices=asked._replace(readings=tuple((readings | own).items()), adopted=adopted),
         inputs=tuple(_headed(each, settings.columns) for each in graph.inputs),
     )
+
+
+def _values(graph: Graph) -> Iterator[str]:
+    """Each with the dates that it covers. Those that differ only in name share a line."""
+    lines: dict[tuple[bool, range, str, str], dict[str, None]] = {}
+    for timeline in graph.law.timelines.values():
+        for name in timeline.own_values:
+            for days, own in in_force(timeline, name):
+                labels = lines.setdefault((own.is_confirmation, days, own.file, own.source), {})
+                labels[graph.labels.wherever(name)] = None
+    for (is_confirmed, days, file, source), labels in lines.items():
+        yield f"{listed(labels)} {'confirmed ' * is_confirmed}{describe_days(days)}, in {file} ({source})"
 
 
 def _headed(wanted: Input, columns: Mapping[str, tuple[str, ...]]) -> Input:

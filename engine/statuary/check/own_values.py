@@ -1,16 +1,20 @@
 """Puts a fund's own values in place of a rule's, each from its date."""
 
+import operator
+from collections.abc import Iterable
 from functools import cache, reduce
-from typing import TYPE_CHECKING
+from pathlib import PurePath
+from typing import TYPE_CHECKING, Any
 
 from statuary.check import applicability, table_files
 from statuary.check.instances import Scope
 from statuary.check.nodes import Nodes
-from statuary.errors import suggest
-from statuary.functions.tables import LOOK_UP
+from statuary.errors import listed, suggest
+from statuary.functions.tables import LOOK_UP, Table
 from statuary.graph.nodes import As, Assumed, Assumption, If, Node, Step
+from statuary.labels import derived
 from statuary.language import syntax
-from statuary.language.source import Span
+from statuary.language.source import RuleError, Span
 from statuary.law import assumed
 from statuary.law.assumed import Shape, Takes
 from statuary.law.in_force import Law
@@ -19,7 +23,7 @@ from statuary.law.registers import Citation
 from statuary.law.text import Provision
 from statuary.law.versions import ALWAYS, common_days
 from statuary.table_files import factors, lives
-from statuary.values.conventions import BadValue
+from statuary.values.conventions import BadValue, quoted
 from statuary.values.kinds import LISTABLE, MORTALITY, NUMERIC, ORDERED, RATE, Kind, Type
 from statuary.values.reading import read_value
 from statuary.values.showing import show
@@ -28,21 +32,22 @@ if TYPE_CHECKING:
     from statuary.check.names import Checker
 
 OWN = "the fund's own value"
+_PASSES = {"from": operator.ge, "above": operator.gt, "to": operator.le, "below": operator.lt}
 
 
 def check_names(law: Law) -> None:
     """A row that names nothing, or that could change nothing, must not be passed over."""
     for timeline in law.timelines.values():
         values = [each for each in law.own_values if each.file == timeline.file.id]
-        listed = {each.name: each for each in assumed.listed_in(timeline)} if values else {}
+        offered = {each.name: each for each in assumed.listed_in(timeline)} if values else {}
         for own in values:
-            if own.name not in listed:
+            if own.name not in offered:
                 if law.trials or timeline.pinned:
                     continue  # the text in hand is not the one that the fund uses
-                remedy = suggest(own.name, listed, "Delete the row. To change the law, adopt an amendment.")
+                remedy = suggest(own.name, offered, "Delete the row. To change the law, adopt an amendment.")
                 raise own.fault(f"{own.file} neither assumes {own.name} nor leaves it to a fund. {remedy}")
-            takes = listed[own.name].shape.takes
-            if own.is_confirmation and not listed[own.name].reasons:
+            takes = offered[own.name].shape.takes
+            if own.is_confirmation and not offered[own.name].reasons:
                 raise own.fault(
                     f"{own.name} is not assumed in {own.file}. Confirm the values that it rests on."
                 )
@@ -89,7 +94,7 @@ def in_place_of(checker: "Checker", scope: Scope, provision: Provision, step: St
             value = (
                 _table(checker, scope, own, shape, statement, step)
                 if own.sheet
-                else _figure(nodes, own, step)
+                else _figure(nodes, own, shape, step)
             )
             source = (Citation("", "", own.source, ""),)
             about = (
@@ -126,7 +131,7 @@ def _ends_assumed(nodes: Nodes, value: Node) -> Node:
     return test(value)
 
 
-def _figure(nodes: Nodes, own: OwnValue, step: Step) -> Node:
+def _figure(nodes: Nodes, own: OwnValue, shape: Shape, step: Step) -> Node:
     if step.type.kind not in LISTABLE:
         raise own.fault(f"{own.name} is not one figure. Type {CONFIRMED}, or change it by an amendment.")
     try:
@@ -137,7 +142,19 @@ def _figure(nodes: Nodes, own: OwnValue, step: Step) -> Node:
         raise own.fault(f"{own.name} is a rate, and this is {show(RATE, value)}. Write seven percent as 7%.")
     if step.type.kind in NUMERIC and step.type != RATE and value < 0:
         raise own.fault(f"{own.name} is below zero. Correct it or, if that is meant, adopt an amendment.")
+    _check_range(own, shape, step.type, [value])
     return nodes.constant(step.type, value)
+
+
+def _check_range(own: OwnValue, shape: Shape, type: Type, values: Iterable[Any]) -> None:
+    for value in values:
+        if not all(_PASSES[word](value, limit.value) for word, limit in shape.bounds):
+            usual = " ".join(f"{word} {show(type, limit.value)}" for word, limit in shape.bounds)
+            raise own.fault(
+                f"{own.name} runs {usual}, and this has {show(type, value)}. Check its units and its "
+                "decimal point "
+                "or, if it is meant, adopt an amendment."
+            )
 
 
 def _table(
@@ -145,8 +162,18 @@ def _table(
 ) -> Node:
     nodes, book = checker.nodes, own.workbook
     data: object
+    if own.width > len(shape.keys) + 1:
+        raise own.fault(
+            f"The sheet {quoted(own.sheet)} has {own.width} columns of figures, and the table takes "
+            f"{len(shape.keys) + 1}. "
+            "Keep only those under its headings."
+        )
+    # Without its folder, so that a result reads the same wherever the library is kept.
+    name = f"{PurePath(book.name).name}, sheet {quoted(own.sheet)}, by {listed(map(derived, shape.keys))},"
     if step.type == MORTALITY:
-        data, doubts = lives.read_mortality(lives.Request(book.name, book.text, None, own.sheet))
+        data, doubts = lives.read_mortality(
+            lives.Request(PurePath(book.name).name, book.text, None, own.sheet)
+        )
         table_type = MORTALITY
     else:
         keys = tuple(each.type for each in statement.parameters)
@@ -160,7 +187,14 @@ def _table(
         ):
             raise own.fault(f"{own.name} cannot be given as a table. Change it by an amendment.")
         columns = (*shape.keys, own.name)
-        data, doubts = factors.read_table(book.name, book.text, columns, table_type, shape.between, own.sheet)
+        try:
+            read, doubts = factors.read_table(
+                PurePath(book.name).name, book.text, columns, table_type, shape.between, own.sheet
+            )
+        except RuleError as error:
+            raise own.fault(f"Paste only figures, under the sheet's own headings.\n{error}") from None
+        _check_range(own, shape, table_type.item, read.rows.values())
+        data = Table(name, read.type, read.rows, read.between)
     table_files.pass_on(checker, scope, statement.name.span, doubts)
     table = nodes.constant(table_type, data)
     if table_type == step.type:

@@ -15,7 +15,7 @@ from statuary.cli.options import add_rule, choices_of, print_law
 from statuary.cli.reading_options import file_options, record_paths, refuse_file_options
 from statuary.cli.record_option import add_record, library_and_recorder
 from statuary.errors import StatuaryError, counted
-from statuary.files.account import as_lines
+from statuary.files.account import as_lines, some
 from statuary.files.cases import Case, with_records
 from statuary.files.tally import Warnings
 from statuary.graph.graph import INELIGIBLE, OK
@@ -52,6 +52,7 @@ class _Count:
         self.statuses: Counter[str] = Counter()
         self.failures: list[str] = []
         self.warnings = Warnings()
+        self.doubts: dict[str, list[str]] = {}  # each with its rows
 
     def note(self, letter: Letter) -> None:
         result = letter.explanation.result
@@ -60,6 +61,8 @@ class _Count:
             self.failures.append(f"Row {letter.row}: {words}" if letter.row else words)
             return
         self.statuses[result.status] += 1
+        for each in letter.doubts:
+            self.doubts.setdefault(each, []).append(str(letter.row))
         self.warnings.add(dict.fromkeys(result.warnings, 1))
 
 
@@ -109,6 +112,13 @@ def run(args: argparse.Namespace) -> int:
         print(f"No letter for {counted(len(count.failures), 'row')}:", *count.failures, sep="\n  ")
     remarks += [*as_lines(file.account), *(f"Warning: {each}" for each in file.warnings)] if file else []
     own, standing = count.warnings.for_a_screen(rule.graph.labels, with_rows=bool(file))
+    own = [
+        *(
+            f"Warning{f', row {some(numbers)}' * bool(file)}: {each}"
+            for each, numbers in count.doubts.items()
+        ),
+        *own,
+    ]
     where = (
         f" {output.INDEX} has each member's."
         if out.is_dir()

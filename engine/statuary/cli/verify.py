@@ -8,7 +8,7 @@ from statuary.archive.format import Record, opened
 from statuary.archive.rerun import Run, law_of_today, recorded_law
 from statuary.archive.verifying import changed_law, findings
 from statuary.cli.main import FAILED
-from statuary.cli.options import add_library
+from statuary.cli.options import add_library, assignments
 from statuary.errors import StatuaryError, counted
 from statuary.files.account import some
 from statuary.files.provenance import program_version, sha256_of
@@ -19,12 +19,20 @@ from statuary.rule import Rule
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("record", metavar="R.zip", help="made by --record")
     parser.add_argument(
+        "values",
+        metavar="name=value",
+        nargs="*",
+        help="with --current, an input that the rule has gained since",
+    )
+    parser.add_argument(
         "--current", action="store_true", help="apply today's library, and not the record's own"
     )
     add_library(parser)
 
 
 def run(args: argparse.Namespace) -> int:
+    if args.values and not args.current:
+        raise StatuaryError(f"A record has its own inputs. Leave out {args.values[0]}, or add --current.")
     with opened(Path(args.record)) as record:
         try:
             return _verify(args, record)
@@ -60,7 +68,7 @@ def _verify(args: argparse.Namespace, record: Record) -> int:
         _say(faults[-1])
     if args.current:
         choices, lacking = law_of_today(record, library := Library(args.library))
-        now = Run(record, library, choices, then.rule)
+        now = Run(record, library, choices, then.rule, assignments(args.values))
         for line in _about_today(then.rule, now.rule, lacking):
             _say(line)
     rows = differing = reworded = 0

@@ -26,6 +26,7 @@ _ROUNDINGS = {
     "round_up": "rounded up to a multiple of",
     "round_down": "rounded down to a multiple of",
 }
+_WHOLE = {"floor": "rounded down", "ceiling": "rounded up"}
 _COMPARISONS = {
     "<": ("at least", "below"),
     "<=": ("above", "at most"),
@@ -276,6 +277,8 @@ class _Writer:
         if name in ("min", "max"):
             kinds = ("earlier", "later") if node.type == DATE else ("lesser", "greater")
             words = f"(the {kinds[name == 'max']} of {said[0]} and {said[1]})"
+        elif name in _WHOLE:
+            words = f"{said[0]}, {_WHOLE[name]} to a whole number"
         elif node.function is LOOK_UP:
             words = f"the table's value at {' and '.join(said)}"
         else:

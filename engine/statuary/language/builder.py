@@ -46,8 +46,12 @@ class Builder(FormulaBuilder):
             raise problem(self._span(text), "This label is empty. Put its words between the quotation marks.")
         return syntax.Label(self.name(name), self._text(text))
 
-    def settable(self, name: Token, key: Token | None, between: tuple[Token] | None) -> syntax.Settable:
-        return syntax.Settable(self._own_name(name), key and str(key), str(between[0]) if between else None)
+    def settable(
+        self, name: Token, bounds: Any, key: Token | None, between: tuple[Token] | None
+    ) -> syntax.Settable:
+        return syntax.Settable(
+            self._own_name(name), key and str(key), str(between[0]) if between else None, bounds
+        )
 
     # Letters
 

@@ -283,6 +283,7 @@ class Settable(NamedTuple):
     name: Name
     key: str | None  # the heading of a table's key, where it has no parameter to go by
     between: str | None
+    bounds: tuple[tuple[str, Literal], ...]  # outside which a figure is taken for a slip
 
 
 Note: TypeAlias = Label | Settable  # about a name on every date, and no part of the law's text

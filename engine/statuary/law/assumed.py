@@ -24,6 +24,7 @@ class Shape(NamedTuple):
     keys: tuple[str, ...] = ()  # a table's headings, before its value's
     between: str | None = None
     declared: Type | None = None
+    bounds: tuple[tuple[str, syntax.Literal], ...] = ()
 
 
 def version_name(version: syntax.Version) -> str:
@@ -63,15 +64,16 @@ def shape_of(timeline: Timeline, name: str) -> Shape:
     declared = next(filter(None, earlier), None)
     body = last.body.value if isinstance(last.body, syntax.Assumed) else last.body
     between = note.between if note else getattr(body, "between", None)
+    bounds = note.bounds if note else ()
     if last.parameters:
         is_table = note or isinstance(body, syntax.TableFile)
         keys = tuple(each.name.text for each in last.parameters)
-        return Shape(Takes.TABLE, keys, between, declared) if is_table else Shape(Takes.CONFIRMATION)
+        return Shape(Takes.TABLE, keys, between, declared, bounds) if is_table else Shape(Takes.CONFIRMATION)
     if declared and declared.kind in (Kind.MORTALITY, Kind.TABLE):
         key = "age" if declared.kind is Kind.MORTALITY else note and note.key or "key"
-        return Shape(Takes.TABLE, (key,), between, declared)
+        return Shape(Takes.TABLE, (key,), between, declared, bounds)
     is_figure = note or any(_gives_a_figure(each.body) for each in statements)
-    return Shape(Takes.FIGURE if is_figure else Takes.CONFIRMATION, declared=declared)
+    return Shape(Takes.FIGURE if is_figure else Takes.CONFIRMATION, declared=declared, bounds=bounds)
 
 
 def spans_of(values: Sequence[OwnValue]) -> list[tuple[range, OwnValue]]:

@@ -37,6 +37,7 @@ class OwnValue(NamedTuple):
     workbook: Source
     sheet: str = ""  # that holds its table
     contents: str = ""  # of the cell or the table, for the fingerprint
+    width: int = 0  # the most figures in one row of the table
 
     @property
     def is_confirmation(self) -> bool:
@@ -81,6 +82,10 @@ def read_own_values(name: str, text: str) -> tuple[OwnValue, ...]:
         )
         about = (words[FILE], words[NAME], EARLIEST, words[SOURCE], cells[VALUE])
         own = OwnValue(place, *about, conventions, Source(name, text), sheet, contents)
+        if sheet:
+            own = own._replace(
+                width=max((sum(is_figure(as_text(each)) for each in row) for row in sheets[sheet]), default=0)
+            )
         is_given = _has_figures(sheets[sheet]) if sheet else bool(words[VALUE])
         if not (is_given or words[FROM] or words[SOURCE]):
             continue

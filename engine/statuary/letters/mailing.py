@@ -13,7 +13,8 @@ from statuary.files.cases import Case, cases_in
 from statuary.files.headings import find_column
 from statuary.files.members import MemberFile
 from statuary.files.options import FileOptions
-from statuary.graph.graph import ERROR
+from statuary.graph.graph import ERROR, OK
+from statuary.graph.nodes import InputValue, Node, unwrapped
 from statuary.language import syntax
 from statuary.language.source import RuleError
 from statuary.law.choices import Choices
@@ -47,6 +48,7 @@ class Letter(NamedTuple):
     quoted: Mapping[str, str]
     document: Any  # in Word's form, if that is wanted
     fault: str  # why there is no letter
+    doubts: tuple[str, ...] = ()  # about the letter itself, for staff
 
     @property
     def row(self) -> int:
@@ -90,7 +92,8 @@ class Mailing:
                 each.span.source.name == self.template.name for each in error.diagnostics
             ):
                 raise StatuaryError(
-                    f"{error}\nA column of the member file is written {{member.heading}}."
+                    f"{error}\nA column of the member file is written {{member.heading}}, and a plan's "
+                    f"value as {{plan.name}}."
                 ) from None
             raise
         self._typed, self._named, self.options = _own_options(options)
@@ -108,7 +111,18 @@ class Mailing:
             document = self.template.filled(fields, paragraphs) if self.template else None
         except Unfilled as why:
             return letter._replace(fault=str(why))
-        return letter._replace(paragraphs=paragraphs, quoted=fields.quoted, document=document)
+        doubts = (*self._lateness(explanation), *members.doubts(member, cells or {}))
+        return letter._replace(paragraphs=paragraphs, quoted=fields.quoted, document=document, doubts=doubts)
+
+    def _lateness(self, explanation: Explanation) -> Iterator[str]:
+        for _, node in self.rule.graph.law_dates if explanation.result.status == OK else ():
+            day, source = explanation.aside(node), unwrapped(node)
+            if isinstance(source, InputValue) and day and day < self.dated.toordinal():
+                yield (
+                    f"The {explanation.labels.of(source.name)} is before the letter's date, so the member "
+                    "can no longer meet it."
+                )
+                return
 
     def for_file(self, file: MemberFile) -> Iterator[Letter]:
         places = members.columns_of(
@@ -123,13 +137,23 @@ class Mailing:
         file.also_used(
             at for key, at in places.items() if members.is_of_the_address(key) or key in self._details
         )
+        seen: set[str] = set()
         for case in cases_in(file, self.rule):
-            yield self.for_case(case, {key: case.cells[at] for key, at in places.items()})
+            letter = self.for_case(case, {key: case.cells[at] for key, at in places.items()})
+            if (number := letter.member.get("id", "")) in seen:
+                letter = letter._replace(
+                    doubts=(*letter.doubts, "An earlier row has the same member's number.")
+                )
+            seen.update(filter(None, [number]))
+            yield letter
 
     @property
-    def formulas(self) -> set[str]:
+    def formulas(self) -> dict[str, Node]:
         """Those of the rule's that a letter may show."""
-        return {each.formula.span.one_line for each in self._places if not each.is_test}
+        nodes = self.rule.graph.asides
+        return {
+            each.formula.span.one_line: nodes[at] for each, at in self._places.items() if not each.is_test
+        }
 
     @property
     def _details(self) -> set[str]:

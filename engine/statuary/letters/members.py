@@ -1,6 +1,7 @@
 """Whom a letter is to: the details beside the inputs, from a file's columns or as typed."""
 
-from collections.abc import Mapping, Sequence
+import re
+from collections.abc import Iterator, Mapping, Sequence
 from datetime import date
 from typing import Any
 
@@ -17,6 +18,7 @@ _IDS = ("id", "memberid", "memberno", "membernumber", "employeeid", "employeeno"
 _NAME_PARTS = (("firstname", "givenname"), ("middlename", "middleinitial"), ("lastname", "surname"))
 _STREET = (("address", "address1", "street", "streetaddress", "mailingaddress"), ("address2",))
 _ZIP = ("zip", "zipcode", "postalcode")
+_CELL_ERROR = re.compile(r"#(N/A|[A-Z/0]+[!?])")
 
 
 def columns_of(
@@ -56,6 +58,18 @@ def details(cells: Mapping[str, Any]) -> dict[str, str]:
     }
     made["envelope"] = f"{made['name']}\n{made['address']}".strip()
     return texts | {key: text for key, text in made.items() if text}
+
+
+def doubts(member: Mapping[str, str], cells: Mapping[str, Any]) -> Iterator[str]:
+    """What would send a letter astray."""
+    own = {key: member.get(key, "") for key in cells if is_of_the_address(key)}
+    if any(_CELL_ERROR.fullmatch(each) for each in own.values()):
+        yield "The name or the address is a spreadsheet's error, such as #N/A."
+    if any(key in _ZIP and re.fullmatch(r"\d{3,4}(-\d{4})?", each) for key, each in own.items()):
+        yield "The ZIP code is too short. A spreadsheet may have dropped its first zeros."
+    for detail, keys in (("name", (*_NAMES, *_NAME_PARTS[2])), ("address", _STREET[0])):
+        if own.keys() & keys and not member.get(detail):
+            yield f"The member's {detail} is blank."
 
 
 def is_of_the_address(key: str) -> bool:

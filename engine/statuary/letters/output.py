@@ -45,7 +45,11 @@ def write_folder(mailing: Mailing, letters: Iterable[Letter], folder: Path) -> N
 def to_read(letter: Letter) -> list[str]:
     """What staff should know before they send it."""
     result = letter.explanation.result
-    return [letter.fault] if letter.fault else [*map(str, result.reasons), *apart(result.warnings)[0]]
+    return (
+        [letter.fault]
+        if letter.fault
+        else [*map(str, result.reasons), *apart(result.warnings)[0], *letter.doubts]
+    )
 
 
 def _written(letters: Iterable[Letter]) -> Iterator[Letter]:

@@ -26,6 +26,7 @@ ENDING = ".letter"
 TEXT_FIELD = "letter.text"  # in a Word template: all of the library's wording
 _LISTS = ("letter.calculation", "letter.reasons", "letter.warnings")
 _OWN = (*_LISTS, "letter.date", "letter.eligible", "letter.estimate", "letter.cautions", "letter.law")
+_FOR_A_TERMINAL = re.compile(r"(?<=\.) (?:(?!\. ).)* --[a-z](?:(?!\. ).)*\.")  # a sentence that names a flag
 _ISO_DATE = re.compile(r"\b(?:19|2[012])\d\d-\d\d-\d\d\b")
 
 
@@ -112,6 +113,7 @@ class Fields:
             return shown
         value = self._own(name)
         if value is None:
+            name = name.replace("member.envelope", "member.name")
             remedy = (
                 f"Add a column for it, or give {name}=..."
                 if name.startswith("member.")
@@ -214,7 +216,7 @@ class Fields:
             yield Paragraph("footnote", ROUNDED)
 
     def _plain(self, message: str) -> str:
-        words = self._explanation.labels.in_text(message, for_typing=False)
+        words = _FOR_A_TERMINAL.sub("", self._explanation.labels.in_text(message, for_typing=False))
         return _ISO_DATE.sub(_in_full, words)
 
 

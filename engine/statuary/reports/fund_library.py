@@ -114,7 +114,7 @@ def _add_row(sheet: Any, file: FileInUse, entry: Listed, table: str) -> None:
     if entry.reasons:
         dates = listed(map(describe_days, still_assumed(file.timeline, entry)))
         figure = f"Taken as {entry.formula}. " * is_plain
-        why = f"{figure}{entry.reasons[0]} Assumed {dates}."
+        why = f"{figure}{' '.join(entry.reasons[::-1])} Assumed {dates}."
     what = _WHAT_TO_TYPE[entry.shape.takes]
     what += f", written like {entry.formula}" * (is_plain and entry.shape.takes is Takes.FIGURE)
     what += f"; or type {CONFIRMED}" * bool(entry.reasons and entry.shape.takes is not Takes.CONFIRMATION)
