@@ -151,3 +151,35 @@ def test_a_workbook_of_results_names_the_program_the_options_and_the_input(offic
     )
     digest = hashlib.sha256(Path("members.csv").read_bytes()).hexdigest()
     assert all(each in text for each in ("Statuary 0.", '--blank "lots"', "dollars", digest))
+
+
+def test_the_cause_is_what_moved_the_figure(office):
+    body = 'input pay: money "Pay"\nfactor = 1\nleast = $50\nfee = $5\noutput due = max(pay * factor, least)'
+    write(
+        office.library,
+        {"rules/due.rule": HEAD + body, "rules/due.letter": 'language 1\nparagraph "{due} {fee}"'},
+    )
+    office.run("letter due pay=10 -o a.html --record r.zip")
+    office.amendment("all", "replace factor = 2\n  replace least = $60\n  replace fee = $6", rule="due")
+    office.settings('amendments = ["all"]')
+    said = office.run("verify r.zip --current").text
+    assert (
+        "Why: Least goes from $50.00 to $60.00. Why: Fee goes from $5.00 to $6.00. Worked out again" in said
+    )
+
+
+def test_today_may_have_another_reading_or_input_and_must_have_the_rule(office):
+    office.run(f"calc fund/rules/leave.rule {MEMBER} --record r.zip", library=False)
+    assert "has no leave. Add --library" in office.run("verify r.zip --current", library=False).text
+    office.amendment("asked", 'input charge: money "Charge"\n  replace fee = charge')
+    office.settings('amendments = ["asked"]\n[readings]\nrounding = "dollars"')
+    said = office.run("verify r.zip --current charge=30.40").text
+    assert "is now $10,030.00. Why: The reading rounding goes from cents to dollars." in said
+    assert "not salary. Those are charge" in office.run("verify r.zip --current salary=1").text
+
+
+def test_an_error_that_names_the_funds_table_reads_the_same_from_the_record(office):
+    office.enter("factor", None, "2010-01-01", "Letter A", [(1, 1.0), (1.5, 2.0)])
+    ran = office.run("batch leave members.csv -o out.csv --record r.zip")
+    assert 'sheet "leave factor", by bought, has no value for 2' in ran.text
+    assert "wording" not in office.run("verify r.zip").text

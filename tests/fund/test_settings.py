@@ -5,7 +5,9 @@ from pathlib import Path
 import pytest
 
 import statuary
+from statuary.law.library import Library
 from statuary_excel import functions
+from statuary_excel.argument_order import in_the_usual_order
 from tests.office import MEMBER
 from tests.writing import HEAD, write
 
@@ -147,3 +149,11 @@ def test_the_manuals_settings_work(office):
 
     write(office.library, {"statuary.toml": code("docs/fund-library.md", "toml")[0]})
     assert office.run("check").status == 0
+
+
+def test_an_input_that_an_adopted_amendment_adds_comes_after_a_functions_usual_arguments(office):
+    office.settings('amendments = ["pa/amendments/regular-interest"]')
+    adopted = statuary.load("pa/act49", library=office.library)
+    ordered = in_the_usual_order(Library(office.library), "pa/act49", adopted)
+    usual = [each.name for each in statuary.load("pa/act49").inputs]
+    assert [each.name for each in ordered.inputs] == [*usual, "regular_interest_rate"]

@@ -40,6 +40,7 @@ def test_a_confirmation_clears_the_warning_and_keeps_the_figure(office):
     office.enter("fee", "Confirmed", "2010-01-01")
     office.enter("fee", "$30", "2011-01-01")
     office.enter("cost_rate", "confirmed", "always")
+    office.enter("price", "confirmed", "always")  # as a row stays when a release stops assuming its value
     assert (office.price(), office.calc().warnings) == (10_020, [])
     assert assumed(office.calc(paid_on="2009-12-31")) == {"fee"}
     assert (office.price(paid_on="2011-01-01"), office.price(paid_on="2011-01-01", officer=True)) == (
@@ -72,7 +73,6 @@ def test_tables_follow_one_another_and_are_cited(office):
         (("cost_rat", "7%", "always"), "Did you mean cost_rate?"),
         (("price", 100, "always"), "neither assumes price"),
         (("factor", 1.5, "always"), "the name of the sheet"),
-        (("factor", "confirmed", "always"), "is not assumed"),
         (("factor", None, "always"), "Paste its table"),
         (("factor", None, None, None, [(1, 2)]), "Say under Source"),
         (("fee", 5, "always", "The board", (), "leaves"), "Did you mean leave?"),
@@ -142,3 +142,57 @@ def test_a_minnesota_fund_adopts_its_factors_mortality_and_raises(tmp_path, caps
     assert not {"retired_mortality", "active_mortality"} & assumed(result)
     earlier = [rule.calc(**TEACHER, purchase_date="2026-06-30") for rule in (fund, bundled)]
     assert earlier[0][:-1] == earlier[1][:-1]
+
+
+def test_a_value_ends_where_the_law_states_one_in_the_file_that_it_comes_from(office):
+    head = 'language 1\nrule "Via"\nlaw as of paid_on\ninput paid_on: date "Day"\nuse "leave" as leave\n'
+    write(
+        office.library,
+        {"rules/via.rule": f"{head}output rate = leave.cost_rate\nsettable rate from 1% to 30%\n"},
+    )
+    office.enter("rate", "7%", "2010-01-01", file="via")
+    results = [office.calc("via", paid_on=day) for day in ("2019-12-31", "2020-01-01")]
+    assert [each.outputs["rate"] for each in results] == [0.07, 0.12]
+    assert "rate from 2010-01-01 through 2019-12-31, in via" in results[1].adopted[-1]
+    office.enter("rate", 0.65, "2011-01-01", file="via")
+    assert "runs from 1% to 30%, and this has 65%" in office.run("check").text
+
+
+@pytest.mark.parametrize(("mark", "tried", "adopted"), [("", 20, 20), (' assumed "Unseen."', 20, 11)])
+def test_an_amendment_comes_first_but_for_what_an_adopted_one_assumes(office, mark, tried, adopted):
+    office.enter("cost_rate", "11%", "2005-01-01")
+    office.amendment("bill", f"replace cost_rate = 20%{mark}")
+    assert office.price(choices={"amend": "bill"}) == 1000 * tried + 20
+    office.settings('amendments = ["bill"]')
+    assert office.price() == 1000 * adopted + 20
+    assert ("not used, as an amendment" in office.calc().adopted[-1]) == (adopted == 20)
+
+
+def test_a_value_for_always_that_the_law_cuts_short_is_warned_of(office):
+    office.enter("cost_rate", "11%", "always")
+    result = office.calc(paid_on="2021-01-01")
+    assert result.outputs["price"] == 12_020 and "holds only through 2019-12-31" in " ".join(result.warnings)
+
+
+@pytest.mark.parametrize(
+    ("file", "name", "value", "table", "words"),
+    [
+        ("mn/plans/tra", "annuity_factor", None, [(60, 190), (70, 160)], "this has 190"),
+        ("mn/plans/tra", "annuity_factor", None, [(60, 15, 16), (70, 13, 14)], "has 3 columns of figures"),
+        ("mn/plans/tra", "annuity_factor", None, [("Age", "Factor"), (70, 14)], "Paste only figures"),
+        ("mn/plans/tra", "member_rate", "-8%", (), "this has -8%"),
+        ("mn/common/plan", "member_rate", "9%", (), "neither assumes member_rate"),
+    ],
+)
+def test_a_minnesota_value_that_cannot_be_meant_is_refused(tmp_path, file, name, value, table, words):
+    main(["init", str(tmp_path), "--rule", "mn/356.551", "--plan", "tra"])
+    enter(tmp_path, file, name, value, "2026-07-01", "The actuary", table)
+    with pytest.raises(statuary.StatuaryError, match=words):
+        statuary.load("mn/356.551", library=tmp_path)
+
+
+def test_a_row_gives_every_reason_that_confirming_it_would_settle(tmp_path):
+    main(["init", str(tmp_path), "--rule", "mn/356.551", "--plan", "tra"])
+    rows = openpyxl.load_workbook(tmp_path / "values.xlsx")["Values"].values
+    why = next(row[5] for row in rows if row[7] == "minimum_price")
+    assert "subdivision 2(d)" in why and "356.59's interest" in why

@@ -205,3 +205,26 @@ def test_the_manuals_template_and_wording_work_and_check_finds_a_slip(office):
     assert "That is $11,811.99 for each year." in text_of("a.html")
     write(office.library, {"rules/pa/act49.letter": wording.replace("{price}", "{prise}")})
     assert "act49.letter:4:23: Nothing is called prise" in office.run("check").text
+
+
+def test_staff_are_told_of_what_would_spoil_a_letter(office):
+    rows = [
+        "7,Ann,Sample,#N/A,2134,2030-01-01",
+        "7,Ann,Sample,1 Example St,02134,2021-01-01",
+        "8,,,,,2030-01-01",
+    ]
+    write(office.folder, {"few.csv": "\n".join(["Member,First Name,Last Name,Address,Zip,paid_on", *rows])})
+    office.amendment("bill", "replace fee = $1")
+    said = office.run(
+        "letter leave few.csv salary=1 years=1 letter.date=2026-01-01 --amend bill -o a.html"
+    ).text
+    assert re.findall(r"Warning, row (\d): (\w+ \w+)", said) == [
+        *[("2", "The name"), ("2", "The ZIP"), ("3", "The day"), ("3", "An earlier")],
+        *[("4", "The member"), ("4", "The member")],
+    ]
+    assert "The figures follow bill" in said and text_of("a.html").count("Dear Ann Sample,") == 2
+
+
+def test_a_member_is_not_told_what_to_type(office):
+    office.run(f"letter {TEACHER.replace('out_of_state', 'peace_corps')} -o a.html")
+    assert "we know of none in its place. (" in text_of("a.html") and "--" not in text_of("a.html")

@@ -37,12 +37,15 @@ def recorded_law(record: Record) -> tuple[Library, Choices]:
 
 
 def law_of_today(record: Record, library: Library) -> tuple[Choices, list[str]]:
-    """The same choices, by id. A file that the library lacks is taken from the record, and is listed."""
+    """The same choices, by id. An amendment that the library lacks comes from the record, and is listed."""
     manifest, known = record.manifest, set(library.rule_ids())
-    named = (manifest.rule, *manifest.amendments)
-    rule, *amendments = (each.id if each.id in known else record.path_of(each.file) for each in named)
-    choices = Choices.of(rule, manifest.version, amendments, manifest.readings, manifest.on)
-    return choices, [each.id for each in named if each.id not in known]
+    if manifest.rule.id not in known:
+        raise StatuaryError(
+            f"Today's library has no {manifest.rule.id}. Add --library, with the folder that has it."
+        )
+    amendments = [each.id if each.id in known else record.path_of(each.file) for each in manifest.amendments]
+    choices = Choices.of(manifest.rule.id, manifest.version, amendments, manifest.readings, manifest.on)
+    return choices, [each.id for each in manifest.amendments if each.id not in known]
 
 
 class Run:

@@ -2,13 +2,13 @@
 
 from collections.abc import Iterator, Mapping
 
+from statuary.check.instances import Instance
 from statuary.errors import listed
 from statuary.graph.graph import Graph, Input, with_columns
-from statuary.law.assumed import in_force
+from statuary.law.assumed import dates_of
 from statuary.law.choices import Adopted, Choices
 from statuary.law.in_force import Law
 from statuary.law.settings import is_offered
-from statuary.law.versions import describe_days
 
 
 def offered(law: Law, choices: Choices) -> Choices:
@@ -17,7 +17,7 @@ def offered(law: Law, choices: Choices) -> Choices:
     return choices._replace(readings=tuple({**adopted, **dict(choices.readings)}.items()))
 
 
-def named_in(graph: Graph, asked: Choices) -> Graph:
+def named_in(graph: Graph, asked: Choices, root: Instance) -> Graph:
     law = graph.law
     if not law.adoption:
         return graph
@@ -41,23 +41,25 @@ def named_in(graph: Graph, asked: Choices) -> Graph:
                 raise settings.fault(name, f"The reading {name} is {offered}, not {choice}.")
             del readings[name]
     amendments = tuple(each.id for each in law.adoption.amendments)
-    adopted = Adopted(settings.name, amendments, tuple(readings), tuple(_values(graph)))
+    adopted = Adopted(settings.name, amendments, tuple(readings), tuple(_values(graph, root)))
     return graph._replace(
         choices=asked._replace(readings=tuple((readings | own).items()), adopted=adopted),
         inputs=tuple(_headed(each, settings.columns) for each in graph.inputs),
     )
 
 
-def _values(graph: Graph) -> Iterator[str]:
+def _values(graph: Graph, root: Instance) -> Iterator[str]:
     """Each with the dates that it covers. Those that differ only in name share a line."""
-    lines: dict[tuple[bool, range, str, str], dict[str, None]] = {}
-    for timeline in graph.law.timelines.values():
+    lines: dict[tuple[str, str, str], dict[str, None]] = {}
+    for timeline in (each.timeline for each in root.family()):
         for name in timeline.own_values:
-            for days, own in in_force(timeline, name):
-                labels = lines.setdefault((own.is_confirmation, days, own.file, own.source), {})
+            for own, dates in dates_of(graph.law, timeline, name):
+                labels = lines.setdefault(
+                    ("confirmed " * own.is_confirmation + dates, own.file, own.source), {}
+                )
                 labels[graph.labels.wherever(name)] = None
-    for (is_confirmed, days, file, source), labels in lines.items():
-        yield f"{listed(labels)} {'confirmed ' * is_confirmed}{describe_days(days)}, in {file} ({source})"
+    for (dates, file, source), labels in lines.items():
+        yield f"{listed(labels)} {dates}, in {file} ({source})"
 
 
 def _headed(wanted: Input, columns: Mapping[str, tuple[str, ...]]) -> Input:

@@ -84,7 +84,7 @@ def build(
         raise StatuaryError(f"{idle.id} amends {amended}, which {file.id} does not use. Check the two names.")
     for name, choice in choices.readings:
         _check_reading(graph, name, choice)
-    graph = adopted.named_in(graph, choices)
+    graph = adopted.named_in(graph, choices, checker.root)
     texts = [each.value for each in used if isinstance(each, Constant) and each.type == TEXT]
     texts += [
         part for each in used if isinstance(each, Text) for part in each.wording if isinstance(part, str)

@@ -1,7 +1,7 @@
 """Puts a fund's own values in place of a rule's, each from its date."""
 
 import operator
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from functools import cache, reduce
 from pathlib import PurePath
 from typing import TYPE_CHECKING, Any
@@ -21,7 +21,7 @@ from statuary.law.in_force import Law
 from statuary.law.own_values import CONFIRMED, VALUE, OwnValue
 from statuary.law.registers import Citation
 from statuary.law.text import Provision
-from statuary.law.versions import ALWAYS, common_days
+from statuary.law.versions import ALWAYS, EARLIEST, LATEST, common_days, describe_days
 from statuary.table_files import factors, lives
 from statuary.values.conventions import BadValue, quoted
 from statuary.values.kinds import LISTABLE, MORTALITY, NUMERIC, ORDERED, RATE, Kind, Type
@@ -41,18 +41,24 @@ def check_names(law: Law) -> None:
         values = [each for each in law.own_values if each.file == timeline.file.id]
         offered = {each.name: each for each in assumed.listed_in(timeline)} if values else {}
         for own in values:
+            texts = [each for _, each in timeline.pieces.get(own.name, ()) if each]
+            # What a fund has confirmed may since have been confirmed in the rule, and that is no fault.
+            if (
+                own.is_confirmation
+                and texts
+                or law.trials
+                or any(each.file in law.amendments for each in texts)
+                and own.name not in offered
+            ):
+                continue
             if own.name not in offered:
-                if law.trials or timeline.pinned:
+                if timeline.pinned:
                     continue  # the text in hand is not the one that the fund uses
                 remedy = suggest(own.name, offered, "Delete the row. To change the law, adopt an amendment.")
                 raise own.fault(f"{own.file} neither assumes {own.name} nor leaves it to a fund. {remedy}")
-            takes = offered[own.name].shape.takes
-            if own.is_confirmation and not offered[own.name].reasons:
-                raise own.fault(
-                    f"{own.name} is not assumed in {own.file}. Confirm the values that it rests on."
-                )
-            if own.is_confirmation or law.trials:
+            if own.is_confirmation:
                 continue
+            takes = offered[own.name].shape.takes
             if takes is Takes.CONFIRMATION:
                 raise own.fault(
                     f"{own.name} is a formula, which no one figure can stand for. Type {CONFIRMED} if it is "
@@ -80,15 +86,16 @@ def in_place_of(checker: "Checker", scope: Scope, provision: Provision, step: St
         return step
     has_assumed = any(assumed.assumed_in(statement.body))
     shape = assumed.shape_of(timeline, scope.owner)
-    # An amendment that is being tried would otherwise seem to change nothing.
-    if shape.takes is Takes.CONFIRMATION or provision.file in scope.instance.law.trials and not has_assumed:
+    if shape.takes is Takes.CONFIRMATION:
         return step
     is_whole = (
         not has_assumed or isinstance(statement.body, syntax.ByDate) or scope.owner in timeline.settable
     )
     applies = nodes.yes if is_whole else _ends_assumed(nodes, step.value)
     cases = []
-    for days, own in assumed.in_force(timeline, scope.owner):
+    spans = assumed.in_force(scope.instance.law, timeline, scope.owner)
+    table_files.pass_on(checker, scope, statement.name.span, list(_cut_short(scope, spans)))
+    for days, own in spans:
         if not own.is_confirmation and common_days(days, scope.days or ALWAYS):
             test = nodes.both(applicability.falls_in(checker, days, scope, provision.span), applies)
             value = (
@@ -108,6 +115,18 @@ def in_place_of(checker: "Checker", scope: Scope, provision: Provision, step: St
             )
             cases.append((test, nodes.make(Step, step.type, value, step.name, step.role, *about)))
     return nodes.ladder(cases, step)
+
+
+def _cut_short(scope: Scope, spans: list[tuple[range, OwnValue]]) -> Iterator[str]:
+    """Whoever typed "always" expects it to hold today."""
+    if spans and not scope.instance.law.amendments:
+        days, own = spans[-1]
+        if own.start == EARLIEST and days.stop < LATEST:
+            yield (
+                f"The fund's {own.name} in {own.file} is given for always, and holds only "
+                f"{describe_days(days)}, as the law then "
+                f"states its own. In the workbook of values, give the day on which yours starts."
+            )
 
 
 def _ends_assumed(nodes: Nodes, value: Node) -> Node:
@@ -140,7 +159,7 @@ def _figure(nodes: Nodes, own: OwnValue, shape: Shape, step: Step) -> Node:
         raise own.fault(f"{own.name}: {error}") from None
     if step.type == RATE and abs(value) >= 1 and "%" not in own.shown:
         raise own.fault(f"{own.name} is a rate, and this is {show(RATE, value)}. Write seven percent as 7%.")
-    if step.type.kind in NUMERIC and step.type != RATE and value < 0:
+    if step.type.kind in NUMERIC and value < 0 and not shape.bounds:
         raise own.fault(f"{own.name} is below zero. Correct it or, if that is meant, adopt an amendment.")
     _check_range(own, shape, step.type, [value])
     return nodes.constant(step.type, value)

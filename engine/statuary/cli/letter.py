@@ -14,7 +14,7 @@ from statuary.cli.main import FAILED
 from statuary.cli.options import add_rule, choices_of, print_law
 from statuary.cli.reading_options import file_options, record_paths, refuse_file_options
 from statuary.cli.record_option import add_record, library_and_recorder
-from statuary.errors import StatuaryError, counted
+from statuary.errors import StatuaryError, counted, listed
 from statuary.files.account import as_lines, some
 from statuary.files.cases import Case, with_records
 from statuary.files.tally import Warnings
@@ -111,6 +111,10 @@ def run(args: argparse.Namespace) -> int:
     if count.failures:
         print(f"No letter for {counted(len(count.failures), 'row')}:", *count.failures, sep="\n  ")
     remarks += [*as_lines(file.account), *(f"Warning: {each}" for each in file.warnings)] if file else []
+    if amended := [each.id for each in rule.graph.law.amendments]:
+        remarks.append(
+            f"The figures follow {listed(amended)}, and the wording may not. Read one letter through."
+        )
     own, standing = count.warnings.for_a_screen(rule.graph.labels, with_rows=bool(file))
     own = [
         *(

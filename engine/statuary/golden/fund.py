@@ -9,7 +9,7 @@ from statuary.check.instances import Instance
 from statuary.errors import StatuaryError, listed, suggest
 from statuary.labels import capitalised, derived
 from statuary.law.adoption import Adoption, adoption_of
-from statuary.law.assumed import Listed, in_force, listed_in, still_assumed
+from statuary.law.assumed import Listed, dates_of, listed_in, still_assumed
 from statuary.law.choices import Choices
 from statuary.law.in_force import Law
 from statuary.law.library import Library
@@ -21,6 +21,7 @@ from statuary.rule import graph_of
 
 
 class FileInUse(NamedTuple):
+    law: Law
     timeline: Timeline
     values: list[Listed]
 
@@ -48,7 +49,7 @@ def files_in_use(library: Library, adoption: Adoption) -> list[FileInUse]:
     for name in (each for each in settings.plans if each not in plans):
         remedy = suggest(name, plans, f"They have {listed(sorted(plans))}." if plans else "They have none.")
         raise settings.fault(name, f"The fund's rules have no plan {name}. {remedy}")
-    found = (FileInUse(each, list(listed_in(each))) for each in timelines.values())
+    found = (FileInUse(law, each, list(listed_in(each))) for each in timelines.values())
     return sorted(
         (each for each in found if each.values), key=lambda each: each.timeline.file.document.kind != "plan"
     )
@@ -79,10 +80,9 @@ def standing(library: Library, settings: Settings) -> Standing:
         timeline = graph.timeline
         doubts += map(str, graph.doubts)
         for name in timeline.own_values:
-            for days, each in in_force(timeline, name):
-                if each.file == rule_id:
-                    label = FileInUse(timeline, []).label(name)
-                    own.append(f"{label} in {rule_id}: {each.shown}, {describe_days(days)}")
+            label = FileInUse(graph.law, timeline, []).label(name)
+            rows = (each for each in dates_of(graph.law, timeline, name) if each[0].file == rule_id)
+            own += [f"{label} in {rule_id}: {row.shown}, {dates}" for row, dates in rows]
     assumed = {
         f"{file.timeline.file.id}: {file.timeline.file.document.title}": lines
         for file in files
@@ -108,6 +108,6 @@ def _concerned(library: Library, adoption: Adoption) -> Iterator[str]:
 
 def _still_assumed(file: FileInUse) -> Iterator[str]:
     for entry in file.values:
-        if runs := still_assumed(file.timeline, entry):
+        if runs := still_assumed(file.law, file.timeline, entry):
             name = f" ({entry.name})" * (" " not in entry.name)
             yield f"{file.label(entry.name)}{name}, {listed(map(describe_days, runs))}"

@@ -1,15 +1,18 @@
 """What a file's text assumes, and what a fund may give in its place."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from enum import Enum, auto
 from typing import NamedTuple
 
+from statuary import limits
+from statuary.errors import listed
 from statuary.language import syntax
 from statuary.language.source import Span
+from statuary.law.in_force import Law
 from statuary.law.own_values import OwnValue
 from statuary.law.text import Provision
 from statuary.law.timeline import Timeline
-from statuary.law.versions import LATEST, common_days
+from statuary.law.versions import ALWAYS, LATEST, common_days, describe_days
 from statuary.values.kinds import Kind, Type
 
 
@@ -82,15 +85,61 @@ def spans_of(values: Sequence[OwnValue]) -> list[tuple[range, OwnValue]]:
     return [(range(each.start, end), each) for each, end in zip(values, ends, strict=False)]
 
 
-def in_force(timeline: Timeline, name: str) -> list[tuple[range, OwnValue]]:
-    """A fund's value also ends where the law next states one of its own."""
-    pieces = [(days, each) for days, each in timeline.pieces.get(name, ()) if each]
-    stated = [day for place, piece in enumerate(pieces) for day in _stated_from(*piece, bool(place))]
+def in_force(law: Law, timeline: Timeline, name: str) -> list[tuple[range, OwnValue]]:
+    """A fund's value also ends where the law next states one of its own, and gives way to an amendment."""
+    pieces = list(_behind(law, timeline, name, ALWAYS))
+    stated = [day for piece in pieces for day in _stated_from(*piece)]
+    amended = [days for days, provision, _ in pieces if _comes_first(law, provision)]
     spans = []
     for days, own in spans_of(timeline.own_values.get(name, ())):
-        later = [day for day in stated if day > own.start and not own.is_confirmation]
-        spans.append((range(days.start, min([days.stop, *later])), own))
+        end = min([days.stop, *(day for day in stated if day > own.start)])
+        runs = [days] if own.is_confirmation else _without([range(days.start, end)], amended)
+        spans += [(each, own) for each in runs]
     return spans
+
+
+def dates_of(law: Law, timeline: Timeline, name: str) -> Iterator[tuple[OwnValue, str]]:
+    """Each of the fund's rows for a name, with the dates that it covers, in words."""
+    spans = in_force(law, timeline, name)
+    for own in timeline.own_values[name]:
+        dates = listed(describe_days(days) for days, each in spans if each is own)
+        yield own, dates or "not used, as an amendment replaces it"
+
+
+def _behind(
+    law: Law, timeline: Timeline, name: str, within: range, depth: int = 0
+) -> Iterator[tuple[range, Provision, bool]]:
+    """What defines a name, with whether it follows an earlier text. One that only names another leads on."""
+    pieces = [(days, each) for days, each in timeline.pieces.get(name, ()) if each]
+    for place, (own, provision) in enumerate(pieces):
+        if not (days := common_days(own, within)):
+            continue
+        yield days, provision, bool(place) and days.start == own.start
+        body = getattr(provision.statement, "body", None)
+        if isinstance(body, syntax.Name) and depth < limits.FILE_DEPTH:
+            head, _, rest = body.text.partition(".")
+            if not rest:
+                yield from _behind(law, timeline, head, days, depth + 1)
+            for used_days, used in timeline.pieces.get(head, ()):
+                if used and isinstance(use := used.statement, syntax.Use):
+                    other = law.timeline(law.library.named(use.rule, used.file), use.version)
+                    yield from _behind(law, other, rest, common_days(days, used_days), depth + 1)
+
+
+def _comes_first(law: Law, provision: Provision) -> bool:
+    """Only what an adopted amendment itself assumes is left for the fund's workbook to settle."""
+    is_replaced = provision.file in law.amendments and len(list(provision.history())) > 1
+    return is_replaced and (provision.file in law.trials or not any(assumed_in(provision.statement)))
+
+
+def _without(runs: list[range], gaps: Iterable[range]) -> list[range]:
+    for gap in gaps:
+        pairs = (
+            (range(each.start, min(each.stop, gap.start)), range(max(each.start, gap.stop), each.stop))
+            for each in runs
+        )
+        runs = [part for pair in pairs for part in pair if part]
+    return runs
 
 
 def _stated_from(days: range, provision: Provision, is_later: bool) -> Iterator[int]:
@@ -125,7 +174,8 @@ def listed_in(timeline: Timeline) -> Iterator[Listed]:
         if reason := edition.version.assumed:
             found[version_name(edition.version)] = [(edition.days, edition.standing, reason)]
     for name, own in found.items():
-        if own or name in timeline.pieces:
+        statements = (each.statement for _, each in timeline.pieces.get(name, ()) if each)
+        if own or not all(getattr(each, "is_needed", False) for each in statements):
             yield Listed(
                 timeline.file.id,
                 name,
@@ -161,16 +211,10 @@ def _dated(days: range, body: object) -> Iterator[tuple[range, syntax.Assumed]]:
             yield from ((own, each) for each in assumed_in(value))
 
 
-def still_assumed(timeline: Timeline, entry: Listed) -> list[range]:
+def still_assumed(law: Law, timeline: Timeline, entry: Listed) -> list[range]:
     """The dates that none of the fund's values covers."""
     runs: list[range] = []
     for days in sorted(entry.days, key=lambda each: each.start):
         start = runs.pop().start if runs and runs[-1].stop >= days.start else days.start
         runs.append(range(start, days.stop))
-    for own, _ in in_force(timeline, entry.name):
-        parts = (
-            (range(each.start, min(each.stop, own.start)), range(max(each.start, own.stop), each.stop))
-            for each in runs
-        )
-        runs = [part for pair in parts for part in pair if part]
-    return runs
+    return _without(runs, (days for days, _ in in_force(law, timeline, entry.name)))

@@ -13,12 +13,13 @@ from statuary.values.kinds import DATE
 from statuary.values.showing import spelt
 
 PREFIX = "member."
-_NAMES = ("name", "membername", "fullname", "employeename", "participantname", "member")
+_NAMES = ("name", "membername", "fullname", "employeename", "participantname")
 _IDS = ("id", "memberid", "memberno", "membernumber", "employeeid", "employeeno", "employeenumber")
+_EITHER = "member"  # a name or a number
 _NAME_PARTS = (("firstname", "givenname"), ("middlename", "middleinitial"), ("lastname", "surname"))
 _STREET = (("address", "address1", "street", "streetaddress", "mailingaddress"), ("address2",))
 _ZIP = ("zip", "zipcode", "postalcode")
-_CELL_ERROR = re.compile(r"#(N/A|[A-Z/0]+[!?])")
+_CELL_ERROR = re.compile(r"#(N/A|[A-Z/0]{3,}[!?])")
 
 
 def columns_of(
@@ -51,9 +52,11 @@ def details(cells: Mapping[str, Any]) -> dict[str, str]:
     state = " ".join(filter(None, (texts.get("state"), first(_ZIP))))
     town = ", ".join(filter(None, (texts.get("city"), state)))
     street = [each for each in map(first, _STREET) if each]
+    either = texts.get(_EITHER, "")
+    is_number = any(map(str.isdigit, either))
     made = {
-        "name": first(_NAMES) or " ".join(filter(None, map(first, _NAME_PARTS))),
-        "id": first(_IDS),
+        "name": first(_NAMES) or " ".join(filter(None, map(first, _NAME_PARTS))) or either * (not is_number),
+        "id": first(_IDS) or either * is_number,
         "address": "\n".join(filter(None, (*street, town))) if street else "",
     }
     made["envelope"] = f"{made['name']}\n{made['address']}".strip()
@@ -63,7 +66,7 @@ def details(cells: Mapping[str, Any]) -> dict[str, str]:
 def doubts(member: Mapping[str, str], cells: Mapping[str, Any]) -> Iterator[str]:
     """What would send a letter astray."""
     own = {key: member.get(key, "") for key in cells if is_of_the_address(key)}
-    if any(_CELL_ERROR.fullmatch(each) for each in own.values()):
+    if any(_CELL_ERROR.search(each) for each in own.values()):
         yield "The name or the address is a spreadsheet's error, such as #N/A."
     if any(key in _ZIP and re.fullmatch(r"\d{3,4}(-\d{4})?", each) for key, each in own.items()):
         yield "The ZIP code is too short. A spreadsheet may have dropped its first zeros."
@@ -73,4 +76,6 @@ def doubts(member: Mapping[str, str], cells: Mapping[str, Any]) -> Iterator[str]
 
 
 def is_of_the_address(key: str) -> bool:
-    return any(key in each for each in (_NAMES, _IDS, *_NAME_PARTS, *_STREET, _ZIP, ("city", "state")))
+    return any(
+        key in each for each in (_NAMES, _IDS, *_NAME_PARTS, *_STREET, _ZIP, ("city", "state", _EITHER))
+    )

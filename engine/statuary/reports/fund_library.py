@@ -112,7 +112,7 @@ def _add_row(sheet: Any, file: FileInUse, entry: Listed, table: str) -> None:
     why = "The rule states this, or works it out from other values. Yours takes the place of that."
     is_plain = 0 < len(entry.formula) < 40 and "_" not in entry.formula
     if entry.reasons:
-        dates = listed(map(describe_days, still_assumed(file.timeline, entry)))
+        dates = listed(map(describe_days, still_assumed(file.law, file.timeline, entry)))
         figure = f"Taken as {entry.formula}. " * is_plain
         why = f"{figure}{' '.join(entry.reasons[::-1])} Assumed {dates}."
     what = _WHAT_TO_TYPE[entry.shape.takes]

@@ -15,6 +15,7 @@ from statuary.language.source import RuleError
 from statuary.law.choices import Choices
 from statuary.law.library import Library
 from statuary.rule import Rule, graph_of
+from statuary_excel.argument_order import in_the_usual_order
 from statuary_excel.lambdas.book import write_functions
 from statuary_excel.lambdas.function import WHY, Function, function_of
 from statuary_excel.lambdas.notation import Notation
@@ -65,7 +66,7 @@ def _named(library: Library, law: Choices, wanted: Sequence[str]) -> dict[str, R
                 f"{each} is no rule. The functions take members from your own cells, so leave it out."
             )
         rule = Rule(graph_of(library, own)) if len(wanted) == 1 else _under_what_concerns_it(library, own)
-        rule = _in_the_usual_order(library, each, rule)
+        rule = in_the_usual_order(library, each, rule)
         if (name := function_name(rule.id)) in rules and rules[name].fingerprint != rule.fingerprint:
             raise StatuaryError(f"{each} and another of the rules would both be {name}. Rename one's file.")
         rules[name] = rule
@@ -79,7 +80,7 @@ def _every(library: Library, law: Choices, faults: list[str]) -> Iterator[tuple[
                 if claim.problem:
                     raise StatuaryError(claim.problem)
                 rule = _under_what_concerns_it(library, law._replace(rule=claim.rule_id))
-                yield name, _in_the_usual_order(library, claim.rule_id, rule)
+                yield name, in_the_usual_order(library, claim.rule_id, rule)
             except StatuaryError as error:
                 faults.append(first_fault(claim.rule_id, error))
 
@@ -101,22 +102,6 @@ def _under_what_concerns_it(library: Library, law: Choices) -> Rule:
         if found == chosen:
             return Rule(graph)
         chosen = found
-
-
-def _in_the_usual_order(library: Library, location: str, rule: Rule) -> Rule:
-    """A function keeps its name under other law, so its arguments must keep their places."""
-    if not rule.graph.choices.on_trial:
-        return rule
-    usual = [each.name for each in graph_of(library, Choices(location)).inputs]
-    own = {each.name: each for each in rule.inputs}
-    kept = [name for name in usual if name in own]
-    if kept != usual[: len(kept)] or len(kept) < min(len(usual), len(own)):
-        gone = listed(name for name in usual if name not in own)
-        raise StatuaryError(
-            f"Under this law {rule.id} has no input {gone}, so formulas already written would give their "
-            "arguments in the wrong places. Use statuary excel workbook."
-        )
-    return Rule(rule.graph._replace(inputs=tuple(own[name] for name in dict.fromkeys([*kept, *own]))))
 
 
 def _check_applied(law: Choices, library: Library, rules: Sequence[Rule]) -> None:

@@ -9,6 +9,7 @@ from statuary.graph.graph import Input
 from statuary.law.library import BUNDLED, Library
 from statuary.rule import Rule, load
 from statuary.values.kinds import Kind, Type
+from statuary_excel.argument_order import in_the_usual_order
 from statuary_excel.worksheet import names
 from statuary_excel.worksheet.calls import CALC, EXPLAIN, WHY
 from statuary_excel.worksheet.cells import cut
@@ -120,7 +121,7 @@ def rule_functions(folder: str | None) -> tuple[list[tuple[Signature, Rule]], li
             try:
                 if claim.problem:
                     raise StatuaryError(claim.problem)
-                rule = load(claim.rule_id, library=folder)
+                rule = in_the_usual_order(Library(folder), claim.rule_id, load(claim.rule_id, library=folder))
                 found.append((signature(name, rule), rule))
             except StatuaryError as error:
                 problems.append(first_fault(claim.rule_id, error))
