@@ -43,17 +43,11 @@ def check_names(law: Law) -> None:
         for own in values:
             texts = [each for _, each in timeline.pieces.get(own.name, ()) if each]
             # What a fund has confirmed may since have been confirmed in the rule, and that is no fault.
-            if (
-                own.is_confirmation
-                and texts
-                or law.trials
-                or any(each.file in law.amendments for each in texts)
-                and own.name not in offered
-            ):
+            if law.trials or (own.is_confirmation and texts):
                 continue
             if own.name not in offered:
-                if timeline.pinned:
-                    continue  # the text in hand is not the one that the fund uses
+                if timeline.pinned or any(each.file in law.amendments for each in texts):
+                    continue  # the text in hand is not the one that the row was written for
                 remedy = suggest(own.name, offered, "Delete the row. To change the law, adopt an amendment.")
                 raise own.fault(f"{own.file} neither assumes {own.name} nor leaves it to a fund. {remedy}")
             if own.is_confirmation:
