@@ -213,7 +213,7 @@ def plain_template(letterhead: Mapping[str, str]) -> Template:
             del document.part.rels[key]
     document.core_properties.author = document.core_properties.comments = ""
     normal.font.name, normal.font.size = "Calibri", Pt(10)
-    normal.paragraph_format.space_after, normal.paragraph_format.line_spacing = Pt(4), 1
+    normal.paragraph_format.space_after, normal.paragraph_format.line_spacing = Pt(3), 1
     section = document.sections[0]
     section.left_margin = section.right_margin = Inches(0.85)
     section.top_margin, section.bottom_margin = Inches(0.6), Inches(0.5)
