@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from statuary.drafting.comparison import differences
 from statuary.evaluate.explain import Explanation, Line
 from statuary.evaluate.wording import cited
-from statuary.graph.nodes import Call, If, Node, Step
+from statuary.graph.nodes import Call, Node, Step, taken
 from statuary.values.kinds import OPAQUE
 from statuary.values.showing import show
 
@@ -30,16 +30,15 @@ def causes(before: Explanation, after: Explanation, figures: Sequence[tuple[Node
 
 def _behind(figure: Node, side: Explanation) -> list[Step]:
     """Outermost first. A branch that was not taken moves nothing, nor does what a maximum passed over."""
-    reached, seen = [figure], {figure}
-    for node in reached:
-        operands = node.operands
-        if isinstance(node, If) and not node.test.variables:
-            operands = (node.test, node.then if side.aside(node.test) else node.otherwise)
-        elif isinstance(node, Call) and node.function.name in ("min", "max") and not node.variables:
-            operands = tuple(each for each in operands if side.aside(each) == side.aside(node)) or operands
-        reached += [each for each in operands if each not in seen]
-        seen.update(operands)
-    return [each for each in reached if isinstance(each, Step) and not each.variables]
+
+    def moving(node: Node) -> Sequence[Node]:
+        if isinstance(node, Call) and node.function.name in ("min", "max") and not node.variables:
+            return [each for each in node.operands if side.aside(each) == side.aside(node)] or node.operands
+        return node.operands
+
+    return [
+        each for each in taken(figure, side.aside, moving) if isinstance(each, Step) and not each.variables
+    ]
 
 
 def _narrowed(side: Explanation, names: set[str], steps: Sequence[Step]) -> Explanation:

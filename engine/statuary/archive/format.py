@@ -107,7 +107,6 @@ def safe_name(name: str) -> str:
 
 
 def pack(path: Path, manifest: Manifest, parts: Mapping[str, Path | bytes]) -> None:
-
     hashes = {}
     with ZipFile(path, "w", ZIP_DEFLATED) as archive:
         for name, part in parts.items():

@@ -41,7 +41,8 @@ def named_in(graph: Graph, asked: Choices, root: Instance) -> Graph:
                 raise settings.fault(name, f"The reading {name} is {offered}, not {choice}.")
             del readings[name]
     amendments = tuple(each.id for each in law.adoption.amendments)
-    adopted = Adopted(settings.name, amendments, tuple(readings), tuple(_values(graph, root)))
+    values = tuple(_values(graph, root)) if law.own_values else ()
+    adopted = Adopted(settings.name, amendments, tuple(readings), values)
     return graph._replace(
         choices=asked._replace(readings=tuple((readings | own).items()), adopted=adopted),
         inputs=tuple(_headed(each, settings.columns) for each in graph.inputs),

@@ -1,6 +1,5 @@
 """Puts a fund's own values in place of a rule's, each from its date."""
 
-import operator
 from collections.abc import Iterable, Iterator
 from functools import cache, reduce
 from pathlib import PurePath
@@ -26,13 +25,12 @@ from statuary.table_files import factors, lives
 from statuary.values.conventions import BadValue, quoted
 from statuary.values.kinds import LISTABLE, MORTALITY, NUMERIC, ORDERED, RATE, Kind, Type
 from statuary.values.reading import read_value
-from statuary.values.showing import show
+from statuary.values.showing import PASSES, show
 
 if TYPE_CHECKING:
     from statuary.check.names import Checker
 
 OWN = "the fund's own value"
-_PASSES = {"from": operator.ge, "above": operator.gt, "to": operator.le, "below": operator.lt}
 
 
 def check_names(law: Law) -> None:
@@ -161,7 +159,7 @@ def _figure(nodes: Nodes, own: OwnValue, shape: Shape, step: Step) -> Node:
 
 def _check_range(own: OwnValue, shape: Shape, type: Type, values: Iterable[Any]) -> None:
     for value in values:
-        if not all(_PASSES[word](value, limit.value) for word, limit in shape.bounds):
+        if not all(PASSES[word](value, limit.value) for word, limit in shape.bounds):
             usual = " ".join(f"{word} {show(type, limit.value)}" for word, limit in shape.bounds)
             raise own.fault(
                 f"{own.name} runs {usual}, and this has {show(type, value)}. Check its units and its "

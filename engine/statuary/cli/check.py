@@ -3,7 +3,6 @@
 import argparse
 import os
 from collections.abc import Iterator, Sequence
-from pathlib import Path
 
 from statuary.cli.main import FAILED
 from statuary.cli.options import add_library
@@ -12,7 +11,7 @@ from statuary.files.options import FileOptions
 from statuary.golden.audit import audit
 from statuary.golden.fund import Standing, standing
 from statuary.law.choices import Choices
-from statuary.law.library import SETTINGS_FILE, Library, id_within
+from statuary.law.library import SETTINGS_FILE, Library
 from statuary.law.settings import settings_of
 from statuary.letters.mailing import Mailing
 from statuary.letters.wording import ENDING
@@ -67,7 +66,7 @@ def _of_the_fund(library: Library) -> Standing | None:
 def _of_letters(library: Library) -> Iterator[str]:
     """The library's own letters, and its template under each of the fund's rules that has a letter."""
     top, settings = library.shelves[0].rules, settings_of(library)
-    ids = [id_within(top, Path(str(each)[: -len(ENDING)])) for each in library.files.under(top, ENDING)]
+    ids = list(library.ids_under(top, ENDING))
     if settings and "template" in settings.letterhead:
         ids += [
             each

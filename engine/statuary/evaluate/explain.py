@@ -15,7 +15,19 @@ from statuary.evaluate.results import Result, json_value
 from statuary.evaluate.tables import Notes, Table, shown_only
 from statuary.evaluate.wording import cited
 from statuary.graph.graph import OK, Graph, Reading, Stage
-from statuary.graph.nodes import As, Assumption, Choosing, Constant, If, InputValue, Loop, Node, Step, walk
+from statuary.graph.nodes import (
+    As,
+    Assumption,
+    Choosing,
+    Constant,
+    If,
+    InputValue,
+    Loop,
+    Node,
+    Step,
+    taken,
+    walk,
+)
 from statuary.labels import Labels
 from statuary.law.choices import Choices
 from statuary.values.kinds import OPAQUE
@@ -165,8 +177,13 @@ class Explainer(CaseEvaluator):
         case: Case = {**given, _STEPS: steps, _NOTES: Notes()}
         result = self.answer(case, unreadable)
         aside, lines, readings, exceptions, deciding = self._aside(case), {}, [], [], []
+
+        def value_of(node: Node) -> Any:
+            with limits.deep_recursion():
+                return self.attempt(node, aside)
+
         is_answered = result.status == OK and bool(graph.outputs)
-        behind = self._taken(graph.outputs[0].node, aside) if is_answered else set()
+        behind = set(taken(graph.outputs[0].node, value_of)) if is_answered else set()
         for step, value in steps.items():
             if step.role == "reading":
                 readings.append(Reading(step.name, step.type.choices, value, step.help))
@@ -176,10 +193,6 @@ class Explainer(CaseEvaluator):
                 lines[line.name, line.supposing, line.formula, line.shown] = line
                 exceptions += [line] * (step.role == "exception")
                 deciding += [line] * (step in behind)
-
-        def value_of(node: Node) -> Any:
-            with limits.deep_recursion():
-                return self.attempt(node, aside)
 
         outputs = [
             Line("", each.name, each.help, result.outputs[each.name], worded(self.parts((each.node,), case)))
@@ -213,17 +226,6 @@ class Explainer(CaseEvaluator):
         """Rather than on the date of the law alone."""
         dates = {day for _, day in self.program.graph.law_dates}
         return any(isinstance(each, InputValue) for each in walk([node], lambda each: each not in dates))
-
-    def _taken(self, node: Node, case: Case) -> set[Node]:
-        """All under a node, less the branches that the case did not take."""
-        reached, seen = [node], {node}
-        for each in reached:
-            operands = each.operands
-            if isinstance(each, If) and not each.test.variables:
-                operands = (each.test, each.then if self.attempt(each.test, case) else each.otherwise)
-            reached += [one for one in operands if one not in seen]
-            seen.update(operands)
-        return seen
 
     def _inputs(self, given: Mapping[str, Any], case: Case) -> Iterator[Line]:
         for each in self.program.graph.inputs:

@@ -25,9 +25,9 @@ class Reason(NamedTuple):
     def __str__(self) -> str:
         return f"{self.message} [{self.clause}]" if self.clause else str(self.message)
 
-    def worded(self, labels: Labels, for_typing: bool = True) -> str:
+    def worded(self, labels: Labels) -> str:
         """For people, with labels for its names."""
-        return labels.in_text(self.message, for_typing) + f" [{self.clause}]" * bool(self.clause)
+        return labels.in_text(self.message) + f" [{self.clause}]" * bool(self.clause)
 
 
 class Result(NamedTuple):

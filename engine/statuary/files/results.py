@@ -33,13 +33,17 @@ RESULT_FORMATS = (".csv", ".tsv", ".xlsx")
 _MESSAGE_WIDTH = 70
 
 
-def priced_blocks(rule: "Rule", members: MemberFile, tally: Tally) -> Iterator[tuple[Block, Any]]:
-    """Each block with its result, counted in `tally`."""
+Priced = Iterator[tuple[Block, Any]]
+Watch = Callable[[Block, Any], None]
+
+
+def priced_blocks(rule: "Rule", members: MemberFile, tally: Tally, watch: Watch | None = None) -> Priced:
+    """Each block with its result, counted in `tally` and shown to `watch`."""
     for block in members.blocks():
         result = rule.batch(block.columns)
         tally.add(block.row_numbers, result)
-        if tally.watch:
-            tally.watch(block, result)
+        if watch:
+            watch(block, result)
         yield block, result
 
 
@@ -57,20 +61,18 @@ def provenance(rule: "Rule", members: MemberFile, tally: Tally) -> list[tuple[st
     ]
 
 
-def write_results(
-    rule: "Rule", members: MemberFile, path: Path, watch: Callable[[Block, Any], None] | None = None
-) -> Tally:
-    """`watch` is shown each block with its result."""
+def write_results(rule: "Rule", members: MemberFile, path: Path, watch: Watch | None = None) -> Tally:
     ending = output_format(path, RESULT_FORMATS)
     if ending == ".xlsx" and members.has_more_rows_than(limits.SHEET_ROWS - 1):
         raise too_long_for_a_sheet()
     added = _added_headings(members, ["status", *(output.name for output in rule.outputs), "message"])
-    tally = Tally(watch=watch)
+    tally = Tally()
+    priced = priced_blocks(rule, members, tally, watch)
     with atomic_output(path, members.paths) as scratch:
         if ending == ".xlsx":
-            _write_xlsx(rule, members, added, tally, scratch)
+            _write_xlsx(rule, members, added, priced, tally, scratch)
         else:
-            _write_text(rule, members, added, tally, scratch, "\t" if ending == ".tsv" else ",")
+            _write_text(rule, members, added, priced, scratch, "\t" if ending == ".tsv" else ",")
     return tally
 
 
@@ -100,7 +102,7 @@ def _skipped_row(members: MemberFile, skipped: Skipped, added: int) -> list[Any]
 
 
 def _write_text(
-    rule: "Rule", members: MemberFile, added: list[str], tally: Tally, path: Path, delimiter: str
+    rule: "Rule", members: MemberFile, added: list[str], priced: Priced, path: Path, delimiter: str
 ) -> None:
     first = len(members.headings) + 1
     plain = {at for at, output in enumerate(rule.outputs, first) if output.type.kind in ORDERED}
@@ -113,7 +115,7 @@ def _write_text(
         writer.write([[heading] for heading in members.headings + added])
         # One run is written while the next is priced, and the disk works meanwhile and not only at the end.
         writing = syncing = beside.submit(lambda: None)
-        for block, result in priced_blocks(rule, members, tally):
+        for block, result in priced:
             is_bulk = isinstance(block.cells[0], Texts) and not skipped
             lines = lines_of(block.cells, rule.outputs, result, delimiter) if is_bulk else None
             writing.result()
@@ -148,7 +150,9 @@ def _in_order(
     skipped.clear()
 
 
-def _write_xlsx(rule: "Rule", members: MemberFile, added: list[str], tally: Tally, path: Path) -> None:
+def _write_xlsx(
+    rule: "Rule", members: MemberFile, added: list[str], priced: Priced, tally: Tally, path: Path
+) -> None:
     types = {
         at: wanted.type for wanted in rule.inputs if (at := members.positions.get(wanted.name)) is not None
     }
@@ -165,7 +169,7 @@ def _write_xlsx(rule: "Rule", members: MemberFile, added: list[str], tally: Tall
         styles = [book.style(NUMBER_FORMATS[kind]) if kind in NUMBER_FORMATS else None for kind in kinds]
         if not members.is_text:  # a workbook's own cells keep their own formats
             styles[: len(members.headings)] = [None] * len(members.headings)
-        for block, result in priced_blocks(rule, members, tally):
+        for block, result in priced:
             own = list(block.cells)
             for name, at in members.positions.items():
                 if members.is_text and kinds[at] in ORDERED:

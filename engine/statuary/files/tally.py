@@ -1,7 +1,7 @@
 """The count of priced, ineligible and failed rows with which a run ends."""
 
 from collections import Counter
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -75,7 +75,6 @@ class Tally:
     failed: int = 0
     first_failures: list[str] = field(default_factory=list)
     by_warning: Warnings = field(default_factory=Warnings)
-    watch: Callable[[Any, Any], None] | None = None  # is shown each block, with its result
 
     def add(self, row_numbers: Sequence[int], result: Any) -> None:
         """Count one block's result from `Rule.batch`."""

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from statuary.check.instances import Instance
 from statuary.errors import StatuaryError, listed, suggest
-from statuary.labels import capitalised, derived
+from statuary.labels import Labels
 from statuary.law.adoption import Adoption, adoption_of
 from statuary.law.assumed import Listed, dates_of, listed_in, still_assumed
 from statuary.law.choices import Choices
@@ -26,7 +26,7 @@ class FileInUse(NamedTuple):
     values: list[Listed]
 
     def label(self, name: str) -> str:
-        return capitalised(self.timeline.labels.get(name) or derived(name))
+        return Labels(self.timeline.labels).heading(name)
 
 
 def files_in_use(library: Library, adoption: Adoption) -> list[FileInUse]:
@@ -80,7 +80,7 @@ def standing(library: Library, settings: Settings) -> Standing:
         timeline = graph.timeline
         doubts += map(str, graph.doubts)
         for name in timeline.own_values:
-            label = FileInUse(graph.law, timeline, []).label(name)
+            label = Labels(timeline.labels).heading(name)
             rows = (each for each in dates_of(graph.law, timeline, name) if each[0].file == rule_id)
             own += [f"{label} in {rule_id}: {row.shown}, {dates}" for row, dates in rows]
     assumed = {

@@ -273,6 +273,26 @@ def unwrapped(node: Node) -> Node:
     return node
 
 
+def taken(
+    root: Node,
+    value_of: Callable[[Node], Any],
+    among: Callable[[Node], Iterable[Node]] = lambda each: each.operands,
+) -> list[Node]:
+    """All under a node, outermost first, less the branches that a case did not take.
+
+    `among` gives the operands to follow, of any node that is no such choice.
+    """
+    reached, seen = [root], {root}
+    for node in reached:
+        if isinstance(node, If) and not node.test.variables:
+            operands = [node.test, node.then if value_of(node.test) else node.otherwise]
+        else:
+            operands = list(among(node))
+        reached += [each for each in operands if each not in seen]
+        seen.update(operands)
+    return reached
+
+
 def walk(roots: Iterable[Node], enter: Callable[[Node], Any] = bool) -> list[Node]:
     """Each node under the roots once, after its operands. Nodes that `enter` refuses are left out."""
     order: list[Node] = []

@@ -56,6 +56,12 @@ class Choices(NamedTuple):
         return [*self.as_adopted, *self.on_trial]
 
     @property
+    def in_a_line(self) -> list[str]:
+        """As `described`, for the foot of a page, where a fund's values would be too many."""
+        short = self._replace(adopted=self.adopted and self.adopted._replace(values=()))
+        return [f"{label.lower()} {value}" for label, value in short.described]
+
+    @property
     def as_adopted(self) -> list[tuple[str, str]]:
         if not (adopted := self.adopted):
             return []

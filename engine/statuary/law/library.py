@@ -117,20 +117,20 @@ class Library:
         return Shelf.at(home, self.files)
 
     def rule_ids(self) -> list[str]:
-        return sorted({name for shelf in self.searched for name in self._ids(shelf.rules, ".rule")})
+        return sorted({name for shelf in self.searched for name in self.ids_under(shelf.rules, ".rule")})
 
     def register_ids(self) -> list[str]:
-        return sorted({name for shelf in self.searched for name in self._ids(shelf.statutes, ".toml")})
+        return sorted({name for shelf in self.searched for name in self.ids_under(shelf.statutes, ".toml")})
 
     def ids_in(self, folder: str) -> list[str]:
         """Bundled files first, so that a user's new plan does not move the inputs of ours."""
         places = [
             place for shelf in (*self.shelves[::-1], *self._spare) if (place := _within(shelf.rules, folder))
         ]
-        names = (name for place in places for name in self._ids(place, ".rule") if "/" not in name)
+        names = (name for place in places for name in self.ids_under(place, ".rule") if "/" not in name)
         return [f"{folder}/{name}" for name in dict.fromkeys(names)]
 
-    def _ids(self, top: Path, suffix: str) -> Iterator[str]:
+    def ids_under(self, top: Path, suffix: str) -> Iterator[str]:
         return (path.relative_to(top).as_posix()[: -len(suffix)] for path in self.files.under(top, suffix))
 
     def open(self, name: Location) -> RuleFile:

@@ -130,12 +130,9 @@ def _diagnostic(source: Source, location: tuple[int | str, ...], kind: str, mess
         fields = (Clause if in_clause else Register)._fields
         return Diagnostic(span, f"A register has no field {field}. {suggest(field, fields, 'Take it out.')}")
     if kind == "string_pattern_mismatch":
-        wanted = (
-            "begins with https:// and has no spaces"
-            if field == "link"
-            else "has no space, comma, colon or square bracket"
-        )
+        if field == "link":
+            return Diagnostic(span, "A link begins with https:// and has no spaces. Correct it.")
         return Diagnostic(
-            span, f"{'A link' if field == 'link' else 'The id of a clause'} {wanted}. Correct it."
+            span, "The id of a clause has no space, comma, colon or square bracket. Correct it."
         )
     return Diagnostic(span, f"{field}: {message}.")

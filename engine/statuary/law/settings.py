@@ -56,12 +56,15 @@ class Settings(NamedTuple):
 
     def must_be_declared(self, kind: str, names: Iterable[str], library: Library) -> None:
         """A reading or a column that this rule lacks may be another's. One that all lack is a slip."""
-        if not (names := list(names)) or library.is_recorded:
+        names = [
+            each for each in names if each.rpartition(".")[0] != "member"
+        ]  # a letter may have any detail
+        if not names or library.is_recorded:
             return
         known = _found(_DECLARED[kind], library)
         for name in names:
             *owner, last = name.split(".")
-            if not {*owner, last} <= known | ({"key"} if owner else {"law_date"}) and owner != ["member"]:
+            if not {*owner, last} <= known | ({"key"} if owner else {"law_date"}):
                 remedy = suggest(last, known, "`statuary show RULE` lists them.")
                 raise self.fault(name, f"No rule has the {kind} {name}. {remedy}")
 

@@ -6,7 +6,7 @@ from datetime import date
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from statuary.errors import StatuaryError
+from statuary.errors import StatuaryError, listed
 from statuary.evaluate.explain import Explanation
 from statuary.evaluate.results import message_of
 from statuary.files.cases import Case, cases_in
@@ -18,7 +18,7 @@ from statuary.graph.nodes import InputValue, Node, unwrapped
 from statuary.language import syntax
 from statuary.language.source import RuleError
 from statuary.law.choices import Choices
-from statuary.law.library import Library
+from statuary.law.library import BUNDLED, Library
 from statuary.law.settings import settings_of
 from statuary.letters import members
 from statuary.letters.word import TEMPLATE_BYTES, Template, plain_template
@@ -76,9 +76,10 @@ class Mailing:
         )
         passages = wording_of(library, file)
         if passages is None and (self.template is None or self.template.has_text):
+            bundled = listed(library.ids_under(BUNDLED.rules, ENDING))
             raise StatuaryError(
                 f"{file.id} has no letter. Write its wording in rules/{file.id}{ENDING} in your library, or "
-                "give a Word template with wording of its own. Letters come with mn/purchase and pa/act49."
+                f"give a Word template with wording of its own. Letters come with {bundled}."
             )
         self._passages = passages or [] if self.template is None or self.template.has_text else []
         asides = asides_of(self._passages) + asides_of(

@@ -191,12 +191,7 @@ class Fields:
                     f"version {result.version}",
                     f"fingerprint {result.fingerprint}",
                 ]
-                chosen = [
-                    f"{label.lower()} {value}"
-                    for label, value in choices.described
-                    if label != "Adopted value"
-                ]
-                return "; ".join([", ".join(about), *chosen]) + "."
+                return "; ".join([", ".join(about), *choices.in_a_line]) + "."
             case "calculation":
                 return list(self._calculation())
             case "reasons":

@@ -1,6 +1,5 @@
 """Records that a rule keeps in a table of its own, such as holidays or an index by year."""
 
-import operator
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
 from typing import Any
@@ -12,9 +11,7 @@ from statuary.table_files.factors import no_column, no_heading
 from statuary.table_files.pages import Line, folded, read_pages
 from statuary.table_files.parts import Part, Section, choose, sections, words
 from statuary.values.kinds import Field
-from statuary.values.showing import IN_WORDS, show
-
-_PASSES = {"from": operator.ge, "above": operator.gt, "to": operator.le, "below": operator.lt}
+from statuary.values.showing import IN_WORDS, PASSES, show
 
 
 @lru_cache(maxsize=128)
@@ -56,7 +53,7 @@ def _check(line: Line, field: Field, value: Any) -> None:
     if value is None and field.required:
         raise problem(line.span, f"This row has no {field.name}. Fill it in.")
     for word, limit in field.bounds if value is not None else ():
-        if not _PASSES[word](value, limit):
+        if not PASSES[word](value, limit):
             raise problem(
                 line.span, f"{field.name} must be {IN_WORDS[word]} {show(field.type, limit)}. Correct it."
             )

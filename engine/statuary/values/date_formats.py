@@ -4,11 +4,13 @@ import re
 from functools import lru_cache
 
 from statuary.errors import StatuaryError
+from statuary.values.showing import MONTH_NAMES
 
 SERIAL = "serial"
-_MONTH_NAMES = "january february march april may june july august september october november december"
 MONTHS = {"sept": 9} | {
-    spelling: number for number, name in enumerate(_MONTH_NAMES.split(), 1) for spelling in (name, name[:3])
+    spelling: number
+    for number, name in enumerate(map(str.lower, MONTH_NAMES), 1)
+    for spelling in (name, name[:3])
 }
 _SPELLINGS = {"%Y": "YYYY", "%y": "YY", "%m": "MM", "%d": "DD", "%b": "MMM", "CCYY": "YYYY", "MON": "MMM"}
 _PART = r"(YYYY|YY|MMM|MM?|DD?)"

@@ -1,5 +1,6 @@
 """Values as people read them, and as Python programs receive them."""
 
+import operator
 import re
 from collections.abc import Iterable
 from datetime import date
@@ -9,7 +10,8 @@ from typing import Any
 from statuary.values.kinds import OPAQUE, PLAIN, Kind, Type
 
 _WIDE_ENOUGH_FOR_ANY_FLOAT = Context(prec=400, rounding=ROUND_HALF_UP)
-_MONTHS = "January February March April May June July August September October November December".split()  # noqa: SIM905
+MONTH_NAMES = "January February March April May June July August September October November December".split()  # noqa: SIM905
+PASSES = {"from": operator.ge, "above": operator.gt, "to": operator.le, "below": operator.lt}
 IN_WORDS = {"from": "at least", "above": "above", "to": "at most", "below": "below"}
 PLURAL_UNIT = re.compile(r"( (?:year|month|week|day|hour|point|payment|time))s\b")
 
@@ -51,7 +53,7 @@ def spelt(value_type: Type, value: Any) -> str:
     """As `show`, but for a sentence that nobody will type back in: July 1, 2022, and out of state."""
     if value_type.kind is Kind.DATE:
         day = date.fromordinal(int(value))
-        return f"{_MONTHS[day.month - 1]} {day.day}, {day.year}"
+        return f"{MONTH_NAMES[day.month - 1]} {day.day}, {day.year}"
     if value_type.kind is Kind.LIST and value_type.item:
         return "; ".join(spelt(value_type.item, item) for item in value)
     return str(value).replace("_", " ") if value_type.kind is Kind.CHOICE else show(value_type, value)

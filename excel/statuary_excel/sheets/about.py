@@ -34,9 +34,7 @@ def dates_covered(graph: Graph) -> str:
 def standing(graph: Graph) -> str:
     """One line for the top of a page."""
     parts = [f"Rule {graph.timeline.file.id} {dates_covered(graph)}".strip()]
-    parts += [
-        f"{label.lower()} {value}" for label, value in graph.choices.described if label != "Adopted value"
-    ]
+    parts += graph.choices.in_a_line
     return "; ".join([*parts, f"fingerprint {graph.fingerprint}. See the sheet About."])
 
 
